@@ -2,8 +2,8 @@
 
 import os
 import time
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 
@@ -70,8 +70,9 @@ def solve(
     `full_curve` solves every expansion year, not only those that could win. `workers` is the
     number of threads, by default one a core. `progress` is called with each row of the log.
 
-    After `time_limit` seconds, or on Ctrl-C, the best plan so far comes back with the status
-    "stopped". Raises `InfeasibleError` if the study fixes a year that no plan reaches.
+    After `time_limit` seconds, on Ctrl-C or if the solver fails, the best plan so far comes back
+    with the status "stopped". Raises `InfeasibleError` if the study fixes a year that no plan
+    reaches.
     """
     settings = Settings(engine, gap, full_curve, time_limit, workers, solver, progress)
     started = time.perf_counter()
@@ -90,11 +91,13 @@ def solve_problem(problem: Problem, settings: Settings, started: float | None = 
     fixed_year = problem.study.expansion.year
     ledger = Ledger(problem, fixed_year, settings.gap, settings.full_curve, settings.progress)
     ledger.offer(baseline.values)
-    with suppress(OutOfTime, KeyboardInterrupt):
+    with _keeping_the_best_plan(ledger):
         if settings.engine == "monolithic":
             solve_monolithic(ledger, deadline, settings.solver)
         else:
             solve_dantzig_wolfe(ledger, deadline, workers)
+    with _keeping_the_best_plan(ledger):
+        ledger.audit()
     release_freed_memory()
     if fixed_year is not None and fixed_year >= ledger.first_infeasible:
         raise InfeasibleError(fixed_year, ledger.first_infeasible, ledger.shortfall_mw or 0.0)
@@ -107,6 +110,21 @@ def solve_problem(problem: Problem, settings: Settings, started: float | None = 
     except KeyboardInterrupt:
         # It was meant for the search, which had just ended. A second one gets through.
         return Result(*write_up())
+
+
+@contextmanager
+def _keeping_the_best_plan(ledger: Ledger) -> Iterator[None]:
+    try:
+        yield
+    except OutOfTime:
+        ledger.stop_reason = "The time limit came before the gap closed."
+    except KeyboardInterrupt:
+        ledger.stop_reason = "The solve was interrupted."
+    except (SolverError, MemoryError) as error:
+        if ledger.best is None:
+            raise
+        cause = error if isinstance(error, SolverError) else "Memory ran out."
+        ledger.stop_reason = ledger.failure = f"The solver failed. {cause}"
 
 
 def _solve_baseline(problem: Problem, gap: float, workers: int) -> Incumbent:

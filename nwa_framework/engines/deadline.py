@@ -12,9 +12,6 @@ class Deadline:
     def __init__(self, seconds: float | None = None) -> None:
         self._at = math.inf if seconds is None else time.monotonic() + seconds
 
-    def expire(self) -> None:
-        self._at = -math.inf
-
     def remaining(self) -> float:
         """Seconds left, which may be infinite. Raises `OutOfTime` if there are none."""
         left = self._at - time.monotonic()

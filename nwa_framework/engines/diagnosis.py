@@ -13,6 +13,17 @@ SECONDS_EACH = 20
 NEGLIGIBLE_SHARE = 1e-9
 
 
+class Unsolvable(SolverError):
+    """A program that should have an optimum has none. `diagnose` may find who is to blame."""
+
+    def __init__(self, symptom: str) -> None:
+        super().__init__(
+            f"HiGHS found part of the problem {symptom}. The study's numbers may be too far apart "
+            "in size; try the other engine."
+        )
+        self.symptom = symptom
+
+
 def running_cost_vector(problem: Problem, technology: BuiltTechnology) -> np.ndarray:
     """The present cost of each variable: investment, operation and energy."""
     site, matrices = problem.site, technology.matrices
@@ -29,8 +40,7 @@ def diagnose(problem: Problem, symptom: str) -> NwaError:
         own, instance = technology.matrices, technology.instance
         cost = running_cost_vector(problem, technology) * (symptom == "unbounded")
         program = LinearProgram(cost, own.lower, own.upper, own.rows, own.row_lower, own.row_upper)
-        solver = Solver(program, instance.name)
-        solver.highs.setOptionValue("presolve", "on")
+        solver = Solver(program, instance.name, presolve="on")
         try:
             outcome = solver.run(SECONDS_EACH)
         except (OutOfTime, SolverError):

@@ -10,11 +10,31 @@ import scipy.sparse as sp
 from nwa_framework.engines.deadline import OutOfTime
 from nwa_framework.errors import SolverError
 
-Outcome = Literal["optimal", "infeasible", "unbounded"]
+Outcome = Literal["optimal", "infeasible", "unbounded", "unfinished"]
 Status = highspy.HighsModelStatus
-DEVEX = 1
-AT_LOWER, BASIC = 0, 1
-BASIS_STATUS = np.array([highspy.HighsBasisStatus(code) for code in range(4)], dtype=object)
+OUTCOMES: dict[Status, Outcome] = {
+    Status.kOptimal: "optimal",
+    Status.kModelEmpty: "optimal",
+    Status.kInfeasible: "infeasible",
+    Status.kUnbounded: "unbounded",
+    Status.kIterationLimit: "unfinished",
+}
+OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    # Presolve discards the basis, and steepest-edge weights cost more to set up than they save.
+    "presolve": "off",
+    "simplex_dual_edge_weight_strategy": 1,
+    "small_matrix_value": 1e-12,
+    "simplex_strategy": 1,
+    "solver": "choose",
+    "primal_feasibility_tolerance": 1e-7,
+    "dual_feasibility_tolerance": 1e-7,
+}
+PRIMAL_SIMPLEX = {"simplex_strategy": 4}
+RETRIES = ({"presolve": "on"}, PRIMAL_SIMPLEX, OPTIONS, OPTIONS | {"solver": "ipm"})
+"""Other ways to a solution, each from scratch. The last two have the usual tolerances."""
+AT_LOWER, BASIC, AT_UPPER = range(3)
+BASIS_STATUS = np.array([highspy.HighsBasisStatus(code) for code in range(3)], dtype=object)
 
 
 @dataclass
@@ -29,86 +49,84 @@ class LinearProgram:
     row_upper: np.ndarray
 
 
+@dataclass(frozen=True)
+class Basis:
+    """A simplex basis by rising keys, so that a program with other rows can start from it."""
+
+    variable_keys: np.ndarray
+    row_keys: np.ndarray
+    variables: np.ndarray
+    rows: np.ndarray
+    native: highspy.HighsBasis | None = None
+
+
 class Solver:
     """One live HiGHS model. Changes keep its basis, so each solve starts from the last."""
 
-    def __init__(self, program: LinearProgram, name: str) -> None:
+    def __init__(self, program: LinearProgram, name: str, **options: Any) -> None:
         self.name = name
-        self.patience: int | None = None
-        """Pivots after which a warm start is given up for a cold one."""
-        self._is_warm = False
-        highs: Any = highspy.Highs()  # Its type stubs lack several of its methods.
-        self.highs = highs
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
-        highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("small_matrix_value", 1e-12)
-        columns = sp.csc_array(program.rows)
-        self.height, self.width = columns.shape
-        self._cost = np.array(program.cost, dtype=float)
-        self._bounds = np.array([program.lower, program.upper], dtype=float)
-        self._row_bounds = np.array([program.row_lower, program.row_upper], dtype=float)
-        status = highs.passModel(
-            self.width, self.height, columns.nnz, 1, 1, 0.0,
-            self._cost, *self._bounds, *self._row_bounds,
-            columns.indptr.astype(np.int32), columns.indices.astype(np.int32), columns.data,
-            np.zeros(self.width, np.int32),
+        self.highs: Any = highspy.Highs()  # Its type stubs lack several of its methods.
+        self.height, self.width = program.rows.shape
+        self._options = OPTIONS | options
+        self._set_options(self._options)
+        self._call(
+            "passModel", self.width, self.height, program.rows.nnz, 2, 1, 0.0,
+            program.cost, program.lower, program.upper, program.row_lower, program.row_upper,
+            *_arrays(program.rows), np.zeros(self.width, np.int32),
         )  # fmt: skip
-        if status == highspy.HighsStatus.kError:
-            raise SolverError(f"HiGHS refused {name}; look for numbers of extreme size.")
 
-    def set_cost(self, cost: np.ndarray) -> None:
-        changed = np.flatnonzero(cost != self._cost).astype(np.int32)
-        if len(changed):
-            self._cost[changed] = cost[changed]
-            self.highs.changeColsCost(len(changed), changed, cost[changed])
+    def _call(self, method: str, *arguments: Any) -> None:
+        # HiGHS leaves the model as it was when it refuses an edit, and it accepts NaN.
+        has_nan = any(isinstance(each, np.ndarray) and np.isnan(each).any() for each in arguments)
+        if has_nan or getattr(self.highs, method)(*arguments) == highspy.HighsStatus.kError:
+            raise SolverError(
+                f"HiGHS refused {method} in {self.name}; look for numbers of extreme size."
+            )
+
+    def _set_options(self, options: dict[str, Any]) -> None:
+        for option in options.items():
+            self._call("setOptionValue", *option)
+
+    def set_cost(self, variables: np.ndarray, cost: np.ndarray) -> None:
+        self._call("changeColsCost", len(variables), variables.astype(np.int32), cost)
 
     def set_bounds(self, lower: np.ndarray, upper: np.ndarray) -> None:
-        if len(changed := _update(self._bounds, lower, upper)):
-            self.highs.changeColsBounds(len(changed), changed, lower[changed], upper[changed])
-
-    def set_row_bounds(self, lower: np.ndarray, upper: np.ndarray) -> None:
-        if len(changed := _update(self._row_bounds, lower, upper)):
-            self.highs.changeRowsBounds(len(changed), changed, lower[changed], upper[changed])
+        """Of the first variables, as many as are given."""
+        first = np.arange(len(lower), dtype=np.int32)
+        self._call("changeColsBounds", len(first), first, lower, upper)
 
     def add_rows(self, rows: sp.csr_array, lower: np.ndarray, upper: np.ndarray) -> None:
-        starts, columns = rows.indptr.astype(np.int32), rows.indices.astype(np.int32)
-        self.highs.addRows(len(lower), lower, upper, rows.nnz, starts, columns, rows.data)
-        self._row_bounds = np.hstack([self._row_bounds, [lower, upper]])
+        self._call("addRows", len(lower), lower, upper, rows.nnz, *_arrays(rows))
         self.height += len(lower)
 
+    def add_columns(self, columns: sp.csr_array, cost: np.ndarray, least: float = 0.0) -> None:
+        """Variables from `least` up. Each is a row of `columns`."""
+        lower, upper = np.full(len(cost), least), np.full(len(cost), np.inf)
+        self._call("addCols", len(cost), cost, lower, upper, columns.nnz, *_arrays(columns))
+        self.width += len(cost)
+
     def delete_rows(self, rows: np.ndarray) -> None:
-        self.highs.deleteRows(len(rows), rows.astype(np.int32))
-        self._row_bounds = np.delete(self._row_bounds, rows, axis=1)
+        self._call("deleteRows", len(rows), rows.astype(np.int32))
         self.height -= len(rows)
 
+    def delete_columns(self, columns: np.ndarray) -> None:
+        self._call("deleteCols", len(columns), columns.astype(np.int32))
+        self.width -= len(columns)
+
     def run(self, seconds: float = np.inf) -> Outcome:
-        """Solves, and tries again from scratch if the warm start ends in doubt."""
+        """Solves, and tries other methods if that ends in doubt."""
         highs = self.highs
-        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-        if self.patience is not None and self._is_warm:
-            highs.setOptionValue("simplex_iteration_limit", self.patience)
-            highs.run()
-            highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
-            if highs.getModelStatus() == Status.kOptimal:
-                return "optimal"
-            highs.clearSolver()
-        self._is_warm = True
-        for retry in (None, ("presolve", "on"), ("simplex_strategy", 4), ("solver", "ipm")):
+        self._call("setOptionValue", "time_limit", highs.getRunTime() + seconds)
+        for retry in (None, *RETRIES):
             if retry:
-                highs.clearSolver()
-                highs.setOptionValue(*retry)
+                self._call("clearSolver")
+                self._set_options(retry)
             highs.run()
             status = highs.getModelStatus()
             if retry:
-                for option in (("presolve", "off"), ("simplex_strategy", 1), ("solver", "choose")):
-                    highs.setOptionValue(*option)
-            if status in (Status.kOptimal, Status.kModelEmpty):
-                return "optimal"
-            if status == Status.kInfeasible:
-                return "infeasible"
-            if status == Status.kUnbounded:
-                return "unbounded"
+                self._set_options(self._options)
+            if status in OUTCOMES:
+                return OUTCOMES[status]
             if status in (Status.kTimeLimit, Status.kInterrupt):
                 raise OutOfTime
         raise SolverError(
@@ -118,7 +136,7 @@ class Solver:
 
     def interrupt(self) -> None:
         """Ends a solve that is running on another thread."""
-        self.highs.setOptionValue("time_limit", 0.0)
+        self._call("setOptionValue", "time_limit", 0.0)
 
     def solution(self) -> tuple[np.ndarray, np.ndarray]:
         """The variables' values and the rows' duals, which are ∂cost/∂bound."""
@@ -127,34 +145,50 @@ class Solver:
         found = self.highs.getSolution()
         return _array(found.col_value), _array(found.row_dual)
 
+    def objective(self) -> float:
+        return float(self.highs.getObjectiveValue())
+
+    def reduced_costs(self) -> np.ndarray:
+        return _array(self.highs.getSolution().col_dual)
+
     def dual_ray(self) -> np.ndarray | None:
         """Row multipliers that prove infeasibility."""
         _, exists, ray = self.highs.getDualRay()
         return np.array(ray) if exists else None
 
-    def basis(self) -> tuple[np.ndarray, np.ndarray]:
-        """The status of each variable and row."""
-        basis = self.highs.getBasis()
-        return _codes(basis.col_status), _codes(basis.row_status)
+    def basis(self, keys: tuple[np.ndarray, np.ndarray], at_upper: np.ndarray) -> Basis | None:
+        """Reading HiGHS's own statuses takes longer than a warm solve, so they are inferred."""
+        status, basic = self.highs.getBasicVariables()
+        if status != highspy.HighsStatus.kOk:
+            return None
+        variables, rows = at_upper * np.int8(AT_UPPER), np.zeros(self.height, np.int8)
+        variables[basic[basic >= 0]] = rows[-1 - basic[basic < 0]] = BASIC
+        return Basis(*keys, variables, rows, self.highs.getBasis())
 
-    def set_basis(self, columns: np.ndarray, rows: np.ndarray) -> None:
-        """Starts from these statuses, which HiGHS mends if they don't make a basis."""
-        basis = highspy.HighsBasis()
-        basis.col_status = BASIS_STATUS[columns].tolist()
-        basis.row_status = BASIS_STATUS[rows].tolist()
-        basis.alien = True
-        self.highs.setBasis(basis)
+    def start_from(self, basis: Basis, keys: tuple[np.ndarray, np.ndarray]) -> None:
+        """HiGHS mends the statuses if they don't make a basis here."""
+        native = basis.native
+        if native is None or not all(
+            map(np.array_equal, keys, (basis.variable_keys, basis.row_keys))
+        ):
+            native = highspy.HighsBasis()
+            native.col_status = _look_up(basis.variable_keys, basis.variables, keys[0], AT_LOWER)
+            native.row_status = _look_up(basis.row_keys, basis.rows, keys[1], BASIC)
+            native.alien = True
+        self._call("setBasis", native)
 
 
-def _update(current: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
-    changed = np.flatnonzero((lower != current[0]) | (upper != current[1])).astype(np.int32)
-    current[0], current[1] = lower, upper
-    return changed
+def _look_up(
+    keys: np.ndarray, known: np.ndarray, wanted: np.ndarray, default: int
+) -> list[highspy.HighsBasisStatus]:
+    found = np.searchsorted(keys, wanted)
+    codes = np.where(np.r_[keys, -1][found] == wanted, np.r_[known, default][found], default)
+    return list(BASIS_STATUS[codes].tolist())
+
+
+def _arrays(matrix: sp.csr_array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    return matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
 
 
 def _array(values: list[float]) -> np.ndarray:
     return np.fromiter(values, float, len(values))
-
-
-def _codes(statuses: list[highspy.HighsBasisStatus]) -> np.ndarray:
-    return np.fromiter(map(int, statuses), np.int8, len(statuses))

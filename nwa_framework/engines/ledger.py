@@ -1,8 +1,9 @@
 """What is proven so far about each expansion year, whichever engine proved it."""
 
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import astuple, dataclass
 from typing import Literal
 
 import numpy as np
@@ -13,6 +14,7 @@ from nwa_framework.model.problem import Accounts, Problem, Values
 Status = Literal["optimal", "dominated", "infeasible", "open"]
 TIE = 1e-12
 ROUNDING = 1e-7
+LONGEST_SILENCE_SECONDS = 2
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,22 @@ class Progress:
     critical_days: int
     master_seconds: float
     pricing_seconds: float
+
+
+@dataclass
+class Effort:
+    """An engine's running account of its work, for the log."""
+
+    columns: int = 0
+    critical_days: int = 0
+    master_seconds: float = 0.0
+    pricing_seconds: float = 0.0
+
+    @contextmanager
+    def timing(self, field: str) -> Iterator[None]:
+        started = time.perf_counter()
+        yield
+        setattr(self, field, getattr(self, field) + time.perf_counter() - started)
 
 
 @dataclass(frozen=True)
@@ -74,11 +92,16 @@ class Ledger:
         self.upgrade_cost = problem.site.upgrade_cost
         self.bounds = np.full(last + 1, -np.inf)
         self.costs = np.full(last + 1, np.inf)
-        self.duals: list[Duals | None] = [None] * (last + 1)
+        self._duals: list[Callable[[], Duals] | None] = [None] * (last + 1)
         self.first_infeasible = last + 1
         self.shortfall_mw: float | None = None
         self.best: Incumbent | None = None
         self.log: list[Progress] = []
+        self.effort = Effort()
+        self.stop_reason: str | None = None
+        """Why the engine ended before it had finished, if it did."""
+        self.failure: str | None = None
+        """The same, if that was not the user's wish."""
         self._on_progress = on_progress
         self._started = time.perf_counter()
 
@@ -99,10 +122,15 @@ class Ledger:
         self.costs[served] = np.minimum(self.costs[served], accounts.running_cost)
         return accounts
 
-    def raise_bound(self, year: int, bound: float, duals: Duals | None) -> None:
+    def raise_bound(self, year: int, bound: float, duals: Callable[[], Duals] | None) -> None:
+        """`duals` is called only if they are wanted, which for most bounds they are not."""
         for later in range(year, len(self.bounds)):
             if bound > self.bounds[later]:
-                self.bounds[later], self.duals[later] = bound, duals
+                self.bounds[later], self._duals[later] = bound, duals
+
+    def duals(self, year: int) -> Duals | None:
+        find = self._duals[year]
+        return find() if find else None
 
     def rule_out(self, year: int, shortfall_mw: float) -> None:
         """No plan holds the limit through `year`."""
@@ -152,24 +180,25 @@ class Ledger:
         return max(0.0, total - self.overall_bound()) / max(abs(total), 1.0)
 
     def audit(self) -> None:
-        """A bound above a checked plan's cost would make the proof worthless."""
+        """A bound above a checked plan's cost makes the proof worthless, so that is discarded."""
         for year in np.flatnonzero(np.isfinite(self.costs)):
             excess = self.bounds[year] - self.costs[year]
             scale = abs(self.costs[year]) + self.upgrade_cost.max() + 1
             if year >= self.first_infeasible or excess > 10 * ROUNDING * scale:
+                self.bounds[:], self._duals = -np.inf, [None] * len(self.bounds)
+                self.first_infeasible, self.shortfall_mw = len(self.bounds), None
                 raise SolverError(
                     f"The bound for expansion year {year} contradicts a checked plan. The study's "
                     "numbers may be too far apart in size; try the other engine."
                 )
 
-    def report(
-        self,
-        year: int,
-        columns: int = 0,
-        critical_days: int = 0,
-        master_seconds: float = 0.0,
-        pricing_seconds: float = 0.0,
-    ) -> None:
+    def report_if_silent(self) -> None:
+        last = self.log[-1] if self.log else None
+        silence = time.perf_counter() - self._started - (last.seconds if last else 0)
+        if silence > LONGEST_SILENCE_SECONDS:
+            self.report(last.expansion_year if last else self.years[0])
+
+    def report(self, year: int) -> None:
         row = Progress(
             time.perf_counter() - self._started,
             year,
@@ -178,10 +207,7 @@ class Ledger:
             known(self.overall_bound()),
             self.best.total_cost if self.best else None,
             known(self.overall_gap()),
-            columns,
-            critical_days,
-            master_seconds,
-            pricing_seconds,
+            *astuple(self.effort),
         )
         self.log.append(row)
         if self._on_progress is not None:

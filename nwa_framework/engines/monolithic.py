@@ -5,7 +5,7 @@ It shares no formulation with the Dantzig-Wolfe engine, and so can check it.
 
 import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -140,14 +140,15 @@ class WholeModel:
             for own in self._variables
         ]
 
-    def duals(self) -> Duals | None:
+    def duals(self) -> Callable[[], Duals] | None:
         rows = self._model.constraints
         try:
             by_step = -rows["balance"].dual - self._energy_price
             limit = -rows["limit"].dual.sum("time")
         except AttributeError:
             return None  # Not every solver gives duals.
-        return Duals(by_step.transpose("year", "time").values.clip(min=0), limit.values.clip(min=0))
+        by_step = by_step.transpose("year", "time")
+        return lambda: Duals(by_step.values.clip(min=0), limit.values.clip(min=0))
 
     def _solve(self, objective: Any) -> str:
         self._model.add_objective(objective, overwrite=True)

@@ -26,7 +26,6 @@ def assemble(
     ledger: Ledger, best: Incumbent, baseline: Incumbent, engine: str, timings: dict[str, float]
 ) -> tuple[Summary, xr.Dataset]:
     problem, study = ledger.problem, ledger.problem.study
-    ledger.audit()
     plan = _checked(problem, best)
     created = datetime.now(UTC).isoformat(timespec="microseconds")
     own, others = _case(problem, plan), _case(problem, baseline)
@@ -40,6 +39,7 @@ def assemble(
             "name": study.name,
             "currency": study.currency,
             "status": "stopped" if ledger.unsettled() else "optimal",
+            "stop_reason": ledger.stop_reason if ledger.unsettled() else None,
             "lower_bound": None if bound is None else min(bound, own["total_cost"]),
             "gap": known(ledger.overall_gap()),
             "years_deferred": plan.expansion_year - baseline.expansion_year,
@@ -50,6 +50,7 @@ def assemble(
             },
             "curve": [_curve_point(ledger, year) for year in ledger.years],
             "warnings": [
+                *filter(None, [ledger.failure]),
                 *problem.warnings,
                 *_plan_warnings(problem, plan),
                 *_lead_time_warnings(ledger, plan),
@@ -78,7 +79,7 @@ def assemble(
             },
         }
     )
-    duals = ledger.duals[plan.expansion_year]
+    duals = ledger.duals(plan.expansion_year)
     return summary, build_dispatch(problem, plan, baseline, duals, created)
 
 

@@ -106,6 +106,7 @@ class Summary(Case):
     name: str
     currency: str
     status: Literal["optimal", "stopped"]
+    stop_reason: str | None = None
     lower_bound: float | None
     gap: float | None
     years_deferred: int

@@ -1,24 +1,63 @@
-"""The Dantzig-Wolfe engine. docs/engine.md explains how its parts work together."""
+"""The Dantzig-Wolfe engine. docs/engine.md explains it, and `search.Search.run` is its loop."""
+
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
-from nwa_framework.engines.dantzig_wolfe.generator import ColumnGenerator
-from nwa_framework.engines.dantzig_wolfe.overload import least_overload
+from nwa_framework.engines.dantzig_wolfe import shortfall
+from nwa_framework.engines.dantzig_wolfe.horizon import Horizon
 from nwa_framework.engines.dantzig_wolfe.search import Search
-from nwa_framework.engines.dantzig_wolfe.workers import Workers
+from nwa_framework.engines.dantzig_wolfe.structure.decomposition import Decomposition
+from nwa_framework.engines.dantzig_wolfe.structure.partition import Inseparable
+from nwa_framework.engines.dantzig_wolfe.year.findings import Goal
 from nwa_framework.engines.deadline import Deadline
-from nwa_framework.engines.ledger import Ledger
+from nwa_framework.engines.diagnosis import Unsolvable, diagnose
+from nwa_framework.engines.ledger import Effort, Ledger
+from nwa_framework.engines.workers import Workers
+from nwa_framework.errors import SolverError
 from nwa_framework.model.problem import Problem
+
+Answer = TypeVar("Answer")
+SMALL_PROBLEM = 200_000
+"""Variables. Up to here, a second try after a solver's failure takes seconds rather than hours."""
 
 
 def solve_dantzig_wolfe(ledger: Ledger, deadline: Deadline, workers: int) -> None:
     """Settles every expansion year of the ledger."""
-    with Workers(workers, deadline) as pool:
-        Search(ledger, ColumnGenerator(ledger.problem, pool)).run()
+    with Workers(workers, deadline, ledger.report_if_silent) as pool:
+        try:
+            _decomposed(ledger.problem, pool, lambda parts: Search(ledger, parts, pool).run())
+        except Unsolvable as error:
+            if error.symptom == "infeasible" and np.isfinite(ledger.costs[0]):
+                raise
+            symptom = error.symptom
+            raise pool.one(lambda: diagnose(ledger.problem, symptom)) from None
 
 
 def least_overloads(problem: Problem, through_year: int, workers: int) -> np.ndarray:
     """MW over the limit in years 1..`through_year`, when their sum is as small as it can be."""
+
+    def solve(parts: Decomposition) -> np.ndarray:
+        horizon = Horizon(parts, Goal.overload(), pool, Effort())
+        return shortfall.least_overloads(horizon, through_year)
+
     with Workers(workers, Deadline()) as pool:
-        trial = least_overload(ColumnGenerator(problem, pool), through_year)
-    return trial.overloads[:through_year]
+        return _decomposed(problem, pool, solve)
+
+
+def _decomposed(
+    problem: Problem, pool: Workers, solve: Callable[[Decomposition], Answer]
+) -> Answer:
+    """Year by year, or failing that with the horizon as one period, which is slow and exact."""
+    try:
+        return solve(Decomposition(problem, pool, by_year=True))
+    except Inseparable:
+        pass
+    except SolverError as error:
+        # A year may be unbounded only because the master holds the sum that bounds it.
+        may_be_bounded = isinstance(error, Unsolvable) and error.symptom == "unbounded"
+        size = sum(len(each.matrices.lower) for each in problem.technologies)
+        if size > SMALL_PROBLEM and not may_be_bounded:
+            raise
+    return solve(Decomposition(problem, pool, by_year=False))

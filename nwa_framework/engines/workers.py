@@ -1,7 +1,7 @@
 """Threads for the solves, which release the interpreter lock, under one deadline."""
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from types import TracebackType
 from typing import Self, TypeVar
 
@@ -10,27 +10,37 @@ from nwa_framework.engines.highs import Outcome, Solver
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
+WAIT_SECONDS = 0.25
+"""A wait without a timeout is deaf to Ctrl-C on Windows."""
 
 
 class Workers:
-    """The calling thread only waits, so it hears Ctrl-C at once and can end every solve."""
+    """The calling thread only waits, so it can show progress, hear Ctrl-C and end every solve."""
 
-    def __init__(self, count: int, deadline: Deadline) -> None:
-        self.count, self.deadline = count, deadline
+    def __init__(
+        self, count: int, deadline: Deadline, while_waiting: Callable[[], None] = lambda: None
+    ) -> None:
+        self.count, self._deadline, self._while_waiting = count, deadline, while_waiting
         self._pool = ThreadPoolExecutor(count, thread_name_prefix="nwa")
         self._running: set[Solver] = set()
 
     def map(self, work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
         """Not to be called from within `work`."""
-        return list(self._pool.map(work, items))
+        self._deadline.remaining()
+        futures = [self._pool.submit(work, item) for item in items]
+        while wait(futures, WAIT_SECONDS).not_done:
+            self._deadline.remaining()
+            self._while_waiting()
+        self._while_waiting()
+        return [future.result() for future in futures]
 
     def one(self, work: Callable[[], Answer]) -> Answer:
-        return self._pool.submit(work).result()
+        return self.map(lambda _: work(), [None])[0]
 
     def run(self, solver: Solver) -> Outcome:
         self._running.add(solver)
         try:
-            return solver.run(self.deadline.remaining())
+            return solver.run(self._deadline.remaining())
         finally:
             self._running.discard(solver)
 
@@ -41,7 +51,7 @@ class Workers:
         self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
     ) -> None:
         if error is not None:
-            self.deadline.expire()
+            self._deadline = Deadline(0)
             for solver in list(self._running):
                 solver.interrupt()
         self._pool.shutdown(cancel_futures=True)

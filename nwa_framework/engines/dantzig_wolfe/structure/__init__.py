@@ -1,0 +1,1 @@
+"""Cuts the problem into slow variables and years, from its matrices alone."""

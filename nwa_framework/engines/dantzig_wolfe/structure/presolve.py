@@ -1,0 +1,136 @@
+"""Drops what can only be zero, as with nothing bought, and turns constants into a variable."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from nwa_framework.model.matrices import Matrices
+
+PASSES = 12
+"""Enough to carry a bound from a purchase, through its definitions, to what operation sees."""
+ROUNDING = 1e-9
+
+Bounds = tuple[np.ndarray, np.ndarray]
+
+
+@dataclass
+class Presolved:
+    """`row_lower ≤ fast @ x + slow @ z ≤ row_upper`, where z ends with a 1.
+
+    The rows' sides and the bounds of x are all zero or infinite.
+    """
+
+    fast_at: np.ndarray
+    slow_at: np.ndarray
+    """Positions in the technology's vector."""
+    fast: sp.csr_array
+    slow: sp.csr_array
+    row_lower: np.ndarray
+    row_upper: np.ndarray
+    fast_bounds: Bounds
+    implied: Bounds
+    """What the rows imply, for the technology's whole vector."""
+
+
+def presolve(own: Matrices, is_fast: np.ndarray) -> Presolved:
+    fast, slow = own.rows[:, np.flatnonzero(is_fast)], own.rows[:, np.flatnonzero(~is_fast)]
+    sides, slow_only = (own.row_lower, own.row_upper), np.diff(fast.indptr) == 0
+    lower, upper = own.lower.copy(), own.upper.copy()
+    slow_bounds = lower[~is_fast], upper[~is_fast] = _implied_bounds(
+        slow[slow_only], _of(sides, slow_only), _of((lower, upper), ~is_fast)
+    )
+    lower[is_fast], upper[is_fast] = _bounds_from_single_rows(
+        fast, sides, activity_range(slow, slow_bounds), _of((lower, upper), is_fast)
+    )
+    is_used = _in_any_year(own, (lower != 0) | (upper != 0))
+    fast_at, slow_at = np.flatnonzero(is_used & is_fast), np.flatnonzero(is_used & ~is_fast)
+    fast = fast[:, np.flatnonzero(is_used[is_fast])]
+
+    # Rows that have lost their fast variable repeat by the thousand.
+    is_void = np.isinf(sides[0]) & np.isinf(sides[1])
+    emptied = np.flatnonzero((np.diff(fast.indptr) == 0) & ~slow_only)
+    least, most = activity_range(slow[emptied], slow_bounds)
+    is_void[emptied] |= (least >= sides[0][emptied] - ROUNDING) & (
+        most <= sides[1][emptied] + ROUNDING
+    )
+    kept = np.flatnonzero(~is_void)
+    blocks, (row_lower, row_upper) = [fast[kept]], _of(sides, kept)
+
+    fast_bounds = own.lower[fast_at], own.upper[fast_at]
+    for bound, sign in ((own.lower, -1), (own.upper, 1)):
+        needs_row = _in_any_year(own, np.isfinite(bound) & (bound != 0)) & np.isfinite(bound)
+        bounded = np.flatnonzero(needs_row[fast_at])
+        blocks.append(sign * sp.eye_array(len(fast_at), format="csr")[bounded])
+        row_lower = np.r_[row_lower, np.full(len(bounded), -np.inf)]
+        row_upper = np.r_[row_upper, sign * bound[fast_at[bounded]]]
+        fast_bounds[sign > 0][bounded] = sign * np.inf
+    constant = np.where(np.isfinite(row_upper), row_upper, row_lower)
+    slow = slow[kept][:, np.flatnonzero(is_used[~is_fast])]
+    slow.resize((len(constant), len(slow_at)))
+    return Presolved(
+        fast_at,
+        slow_at,
+        sp.vstack(blocks, "csr"),
+        sp.hstack([slow, sp.csr_array(-constant[:, None])], "csr"),
+        row_lower - constant,
+        row_upper - constant,
+        fast_bounds,
+        (lower, upper),
+    )
+
+
+def activity_range(rows: sp.csr_array, bounds: Bounds) -> Bounds:
+    """The least and the most that each row can come to."""
+    rising, falling = rows.maximum(0), rows.minimum(0)
+    return rising @ bounds[0] + falling @ bounds[1], rising @ bounds[1] + falling @ bounds[0]
+
+
+def _of(bounds: Bounds, chosen: np.ndarray) -> Bounds:
+    return bounds[0][chosen], bounds[1][chosen]
+
+
+def _in_any_year(own: Matrices, marked: np.ndarray) -> np.ndarray:
+    """Marks an entry in every year if it is marked in one, so that the years stay alike."""
+    for layout in own.variables.values():
+        names = [index.name for index in layout.coords]
+        if "year" in names:
+            entries = marked[layout.span].reshape([len(index) for index in layout.coords])
+            entries |= entries.any(axis=names.index("year"), keepdims=True)
+    return marked
+
+
+def _implied_bounds(rows: sp.csr_array, sides: Bounds, bounds: Bounds) -> Bounds:
+    """Tightens each variable's bounds from the others in its rows. Meant for few rows."""
+    lower, upper = bounds
+    terms = sp.vstack([rows, -rows], format="coo")
+    ceiling = np.r_[sides[1], -sides[0]]
+    keep = np.isfinite(ceiling[terms.row])
+    row, column, weight = terms.row[keep], terms.col[keep], terms.data[keep]
+    for _ in range(PASSES):
+        least = weight * np.where(weight > 0, lower[column], upper[column])
+        endless = np.isinf(least)
+        least[endless] = 0
+        others = np.bincount(row, least, len(ceiling))[row] - least
+        usable = np.bincount(row, endless, len(ceiling))[row] == endless
+        bound = (ceiling[row] - others) / weight
+        before = lower.copy(), upper.copy()
+        np.minimum.at(upper, column[usable & (weight > 0)], bound[usable & (weight > 0)])
+        np.maximum.at(lower, column[usable & (weight < 0)], bound[usable & (weight < 0)])
+        if np.array_equal(before[0], lower) and np.array_equal(before[1], upper):
+            break
+    return lower, upper
+
+
+def _bounds_from_single_rows(
+    fast: sp.csr_array, sides: Bounds, slow_range: Bounds, bounds: Bounds
+) -> Bounds:
+    """Tightens fast variables from the rows in which one stands alone against slow ones."""
+    single = np.flatnonzero(np.diff(fast.indptr) == 1)
+    variable, weight = fast.indices[fast.indptr[single]], fast.data[fast.indptr[single]]
+    least, most = _of(slow_range, single)
+    one, other = (sides[0][single] - most) / weight, (sides[1][single] - least) / weight
+    lower, upper = bounds
+    np.maximum.at(lower, variable, np.where(weight > 0, one, other))
+    np.minimum.at(upper, variable, np.where(weight > 0, other, one))
+    return lower, upper

@@ -1,0 +1,1 @@
+"""Solves one year at given sizes, technology by technology."""

@@ -30,8 +30,7 @@ OPTIONS: dict[str, Any] = {
     "primal_feasibility_tolerance": 1e-7,
     "dual_feasibility_tolerance": 1e-7,
 }
-PRIMAL_SIMPLEX = {"simplex_strategy": 4}
-RETRIES = ({"presolve": "on"}, PRIMAL_SIMPLEX, OPTIONS, OPTIONS | {"solver": "ipm"})
+RETRIES = ({"presolve": "on"}, {"simplex_strategy": 4}, OPTIONS, OPTIONS | {"solver": "ipm"})
 """Other ways to a solution, each from scratch. The last two have the usual tolerances."""
 AT_LOWER, BASIC, AT_UPPER = range(3)
 BASIS_STATUS = np.array([highspy.HighsBasisStatus(code) for code in range(3)], dtype=object)
@@ -87,8 +86,9 @@ class Solver:
         for option in options.items():
             self._call("setOptionValue", *option)
 
-    def set_cost(self, variables: np.ndarray, cost: np.ndarray) -> None:
-        self._call("changeColsCost", len(variables), variables.astype(np.int32), cost)
+    def set_cost(self, cost: np.ndarray) -> None:
+        """Of the first variables, as many as are given."""
+        self._call("changeColsCost", len(cost), np.arange(len(cost), dtype=np.int32), cost)
 
     def set_bounds(self, lower: np.ndarray, upper: np.ndarray) -> None:
         """Of the first variables, as many as are given."""

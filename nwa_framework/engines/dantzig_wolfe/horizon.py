@@ -25,6 +25,8 @@ from nwa_framework.errors import SolverError
 
 YEARS_A_ROUND = 4
 """Their cuts and columns serve all the others, so it pays to ask the masters again soon."""
+REWARD = 0.1
+"""For building everything, as a share of the gap, where only the overload counts."""
 PENALTY_RISE = 30
 """Steep, as each rise starts the masters afresh."""
 
@@ -75,10 +77,14 @@ class Horizon:
 
     def refine(self, year: int, bound: Bound, mix: Mix, tolerance: float) -> None:
         """Solves the years on which the masters differ most, and shares what that teaches."""
-        if self.cuts:
-            trials = self._stabiliser.trials(self._held(year), bound, mix, tolerance)
-        else:
-            trials = self._stabiliser.first_trials(self._held(year), mix, tolerance)
+        held = self._held(year)
+        if not self.program.goal.cost_weight:
+            # Sizes are free here, and the bound's own would be just too small to hold the limit.
+            reward = REWARD * (mix.objective - bound.objective)
+            bound = replace(
+                bound, slow=self._workers.one(lambda: self._lower.solve(held, reward)).slow
+            )
+        trials = self._stabiliser.trials(held, bound, mix, tolerance)
         with self._effort.timing("pricing_seconds"):
             found = self._workers.map(self._solve_year, trials)
         for subproblem in self._subproblems.values():

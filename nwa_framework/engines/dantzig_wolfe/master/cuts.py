@@ -37,9 +37,10 @@ class CutMaster:
             sp.csr_array((count, program.height)), program.weights, self._floor
         )
 
-    def solve(self, held: np.ndarray) -> Bound:
+    def solve(self, held: np.ndarray, reward: float = 0.0) -> Bound:
+        """A `reward` for building everything picks the largest sizes among equally good ones."""
         program, solver, pool = self._program, self._solver, self._pool
-        program.hold(solver, held)
+        program.hold(solver, held, reward)
         if len(idle := pool.drop_idle(IDLE_SOLVES)):
             solver.delete_rows(program.height + idle)
         while True:

@@ -40,6 +40,12 @@ class SlowProgram:
         # A shortfall counts alike in every year.
         self.weights = np.array([each.weight if goal.cost_weight else 1.0 for each in self.periods])
         self._penalties = goal.penalty * self.weights.repeat(years // len(self.periods))
+        self._built = np.zeros(self.width)
+        """Gives the share of everything that is built, averaged over years and parameters."""
+        for period in self.periods:
+            family = period.family
+            self._built += family.effect / family.scale / family.dimensions @ period.point
+        self._built /= len(self.periods)
 
     def solver(self, name: str) -> Solver:
         slow = self._slow
@@ -52,8 +58,10 @@ class SlowProgram:
             dual_feasibility_tolerance=TOLERANCE,
         )
 
-    def hold(self, solver: Solver, held: np.ndarray) -> None:
-        solver.set_cost(np.arange(len(held)), self._penalties * held)
+    def hold(self, solver: Solver, held: np.ndarray, reward: float = 0.0) -> None:
+        cost = self.cost - reward * self._built
+        cost[: len(held)] = self._penalties * held
+        solver.set_cost(cost)
 
     def prices(self, duals: np.ndarray) -> np.ndarray:
         return np.asarray(self.cost - duals[: self.height] @ self._slow.rows)

@@ -59,13 +59,13 @@ class Stabiliser:
         """For each set of held years: the bound and the gap before each round."""
         self._unsticking = itertools.cycle(UNSTICKING)
 
-    def first_trials(self, held: np.ndarray, mix: Mix, tolerance: float) -> list[Trial]:
-        """With no cut, the bound says nothing: the first and last year, as the plan has them."""
-        ends = sorted({0, len(self._program.periods) - 1})
-        return self._trials(ends, held, mix.slow, self._program.cost, mix.slow, tolerance)
-
     def trials(self, held: np.ndarray, bound: Bound, mix: Mix, tolerance: float) -> list[Trial]:
-        gap = mix.objective - bound.objective
+        program, gap = self._program, mix.objective - bound.objective
+        if program.goal.cost_weight and not self._history:
+            # With no cut the bound says nothing: the first and last year, as the plan has them.
+            self._history[b""] = []
+            ends = sorted({0, len(program.periods) - 1})
+            return self._trials(ends, held, mix.slow, program.cost, mix.slow, tolerance)
         step = self._step(self._history[held.tobytes()], bound.objective, gap)
         most = MOST_GROWTH * np.maximum(np.abs(self._decomposition.extent), np.abs(mix.slow))
         slow = mix.slow + (step.sizes * (bound.slow - mix.slow)).clip(-most, most)
@@ -78,7 +78,7 @@ class Stabiliser:
     def _step(self, history: list[tuple[float, float]], bound: float, gap: float) -> Step:
         history.append((bound, gap))
         if len(history) == 1:
-            return HALFWAY
+            return HALFWAY if self._program.goal.cost_weight else TO_THE_BOUND
         window = int(STALLED_PASSES / self._share)
         if len(history) > window and gap > (1 - SLOW_FALL) * history[-window][1]:
             raise SolverError(

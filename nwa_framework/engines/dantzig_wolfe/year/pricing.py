@@ -9,13 +9,15 @@ import numpy as np
 from nwa_framework.engines.dantzig_wolfe.structure.family import Family, Member
 from nwa_framework.engines.dantzig_wolfe.year.findings import Trial
 from nwa_framework.engines.dantzig_wolfe.year.warm_starts import WarmStarts, crash_basis
-from nwa_framework.engines.highs import PRIMAL_SIMPLEX, Basis, LinearProgram, Solver
+from nwa_framework.engines.highs import Basis, LinearProgram, Solver
 from nwa_framework.engines.workers import Workers
 
 CROSSING = 1e-7
 """Bounds that cross by less are equal, to the solver's tolerance."""
-BRIEF_PRIMAL = PRIMAL_SIMPLEX | {"simplex_iteration_limit": 200}
-"""The primal simplex method, for as many pivots as a year with a few busy days takes."""
+FREE_SHARE = 0.9
+"""Where so many costs are zero, HiGHS's perturbation of them would set every idle step going."""
+STEPS_A_PIVOT = 8
+"""A start that takes more pivots than one for so many steps was of the wrong kind."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,29 +82,29 @@ class Pricer:
     def _solve(
         self, program: LinearProgram, trial: Trial, place: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray] | None:
-        for basis, options in self._attempts(program, trial, place):
+        perturbation = float((program.cost == 0).mean() < FREE_SHARE)
+        for basis, options in self._starts(program, trial, place):
+            options["dual_simplex_cost_perturbation_multiplier"] = perturbation
             solver = Solver(program, "a technology's subproblem", **options)
-            if basis is not None:
-                solver.start_from(basis, self._keys)
+            solver.start_from(basis, self._keys)
             if (outcome := self._workers.run(solver)) != "unfinished":
                 break
         if outcome != "optimal":
             return None
         block, (values, duals) = self._member.block, solver.solution()
-        if basis := solver.basis(self._keys, values >= program.upper):
+        if ended := solver.basis(self._keys, values >= program.upper):
             self.starts.add(
-                place, _Start(basis, (block.cost * values).sum(), block.totals @ values)
+                place, _Start(ended, (block.cost * values).sum(), block.totals @ values)
             )
         return values, duals
 
-    def _attempts(
+    def _starts(
         self, program: LinearProgram, trial: Trial, place: np.ndarray
-    ) -> Iterator[tuple[Basis | None, dict[str, int]]]:
-        """Starts and methods, the likeliest to be quick first.
+    ) -> Iterator[tuple[Basis, dict[str, float]]]:
+        """Bases to try, with the solver's options for each.
 
         A small change in a price can flip a store's whole year between cycling and waiting. One
-        that cycles is quick for the dual method. One that waits is quick only for the primal
-        method, from a basis that already waits.
+        that cycles is quick from anywhere. One that waits is quick only from a basis that waits.
         """
         prices = trial.prices[self._member.totals]
 
@@ -112,6 +114,5 @@ class Pricer:
         if cycling := self.starts.nearest(place, pays_every_day):
             yield cycling.basis, {}
         if waiting := self.starts.nearest(place):
-            yield waiting.basis, BRIEF_PRIMAL
-        yield crash_basis(program, self._keys), BRIEF_PRIMAL
-        yield None, {}
+            yield waiting.basis, {"simplex_iteration_limit": len(trial.load) // STEPS_A_PIVOT}
+        yield crash_basis(program, self._keys), {}

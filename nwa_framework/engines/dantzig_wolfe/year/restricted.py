@@ -8,6 +8,7 @@ import scipy.sparse as sp
 from nwa_framework.engines.dantzig_wolfe.structure.family import Member
 from nwa_framework.engines.dantzig_wolfe.year.findings import Trial
 from nwa_framework.engines.dantzig_wolfe.year.pricing import Proposal
+from nwa_framework.engines.dantzig_wolfe.year.warm_starts import crash_basis
 from nwa_framework.engines.highs import Basis, LinearProgram, Outcome, Solver
 from nwa_framework.engines.workers import Workers
 
@@ -66,8 +67,7 @@ def solve_restricted(
         keys = keys[0], np.r_[held, len(is_held) + np.arange(family.ceilings.start)]
 
     solver = Solver(program, "a year")
-    if start is not None:
-        solver.start_from(start, keys)
+    solver.start_from(start or crash_basis(program, keys), keys)
     values, duals = np.zeros(len(is_written)), np.zeros(len(is_held))
     if (outcome := workers.run(solver)) != "optimal":
         if outcome == "unbounded" or (ray := solver.dual_ray()) is None:

@@ -93,15 +93,20 @@ class _Year:
                 gap = (whole.cost * found.values).sum() - slope @ trial.parameters
                 if is_bound and gap * self._unit <= trial.tolerance:
                     return self._findings(found, slope)
-        self._days[:] = True
+        self._write_out_every_day()
         return self._as_whole(self._solve_master())
+
+    def _write_out_every_day(self) -> None:
+        if not self._days.all():
+            self._days[:], self._basis = True, None
 
     def _solve_master(self) -> Restricted | Unsolved:
         """Adds critical days until its operation breaks no peak on any other."""
         shared, trial = self._shared, self._trial
         while True:
-            if (steps := shared.days.steps(self._days)).mean() > WHOLE_SHARE:
-                self._days[:] = steps[:] = True
+            if shared.days.steps(self._days).mean() > WHOLE_SHARE:
+                self._write_out_every_day()
+            steps = shared.days.steps(self._days)
             found = solve_restricted(
                 trial, self._whole, steps, self._proposals, self._basis, shared.workers
             )

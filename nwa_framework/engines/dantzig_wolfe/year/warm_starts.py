@@ -11,6 +11,8 @@ from nwa_framework.engines.highs import AT_LOWER, BASIC, Basis, LinearProgram
 Start = TypeVar("Start")
 CAPACITY = 60
 """About one for each year, and as many again for other sizes and prices."""
+CHAIN = 64
+"""Balances in a row whose states start in the basis. A pivot costs as much as its chain is long."""
 
 
 class WarmStarts(Generic[Start]):
@@ -44,7 +46,7 @@ def _nearest(known: list[tuple[np.ndarray, Start]], place: np.ndarray) -> int:
 
 
 def crash_basis(program: LinearProgram, keys: tuple[np.ndarray, np.ndarray]) -> Basis:
-    """A basis that holds every state: a variable that costs nothing and links two balances.
+    """A basis that holds most states: variables that cost nothing and link two balances.
 
     A store that mostly waits needs them all. The simplex method would bring them in one by one,
     at a cost that grows with the square of the steps.
@@ -54,7 +56,7 @@ def crash_basis(program: LinearProgram, keys: tuple[np.ndarray, np.ndarray]) -> 
     links_balances = np.bincount(rows.indices, minlength=rows.shape[1]) > 1
     states = np.flatnonzero(links_balances & (program.cost == 0))
     match = maximum_bipartite_matching(rows[:, states], perm_type="column")
-    match[:1] = -1  # A closed cycle of balances is singular.
+    match[::CHAIN] = -1
     variables, slacks = np.full(rows.shape[1], AT_LOWER), np.full(len(program.row_lower), BASIC)
     variables[states[match[match >= 0]]], slacks[balances[match >= 0]] = BASIC, AT_LOWER
     return Basis(*keys, variables, slacks)

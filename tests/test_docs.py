@@ -2,6 +2,7 @@
 
 A page's Python blocks run in order, as one script, in a scratch folder with a copy of examples/.
 A block after a `<!-- slow -->` line may be full-size; `-m "not slow"` leaves its page out.
+The walk-through's commands run in the same way, and must print what the page shows.
 """
 
 import re
@@ -18,6 +19,7 @@ import pytest
 import typer
 from markdown_it import MarkdownIt
 from pydantic import BaseModel
+from typer.testing import CliRunner
 
 import nwa_framework as nwa
 from nwa_framework.cli import app
@@ -28,6 +30,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SHELLS = ("console", "sh", "bash", "shell")
 PACKAGING_TABLES = {"project", "build-system", "tool"}
 COMMANDS = typer.main.get_command(app)
+WALK_THROUGH = ROOT / "docs" / "walk-through.md"
+NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?"
+OPTIMISING = ("solve", "sweep", "stress")
 
 
 def text_of(page):
@@ -151,6 +156,71 @@ def broken_links(page):
                 yield link
 
 
+def transcript(page):
+    """Each `$ command` of a page as its words, with the lines shown under it."""
+    for block in blocks(page, "console"):
+        for entry in re.split(r"^\$ ", block.content, flags=re.MULTILINE)[1:]:
+            command, *shown = entry.splitlines()
+            yield shlex.split(command), shown
+
+
+def is_shown_as(printed, shown, within_gap):
+    """Spacing is free, and `...` stands for any text.
+
+    Plans within the gap differ a little: by up to 0.02 MW or million, or 2,000 in whole money.
+    """
+    pieces = (re.split(NUMBER, piece) for piece in " ".join(shown.split()).split("..."))
+    pattern = ".*?".join(f"({NUMBER})".join(map(re.escape, words)) for words in pieces)
+    if not (match := re.fullmatch(pattern, " ".join(printed.split()))):
+        return False
+    pairs = zip(match.groups(), re.findall(NUMBER, shown), strict=True)
+    if not within_gap:
+        return all(found == wanted for found, wanted in pairs)
+    return all(
+        abs(float(found.replace(",", "")) - float(wanted.replace(",", "")))
+        <= (2000 if "," in wanted else 0.02)
+        for found, wanted in pairs
+    )
+
+
+def first_unprinted(shown, printed, within_gap=False):
+    """The first line shown that is not among those printed, in their order."""
+    rest = iter(printed.splitlines())
+    for line in shown:
+        if line.strip(" .") and not any(is_shown_as(each, line, within_gap) for each in rest):
+            return line
+    return None
+
+
+def test_the_walk_through_prints_what_it_shows(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples" / "walk-through", tmp_path / "examples" / "walk-through")
+    monkeypatch.chdir(tmp_path)
+    for (program, *arguments), shown in transcript(WALK_THROUGH):
+        if program == "cd":
+            monkeypatch.chdir(*arguments)
+        elif program == "python":
+            subprocess.run([sys.executable, *arguments], check=True)
+        else:
+            assert program == "nwa"
+            run = CliRunner().invoke(app, arguments)
+            assert run.exit_code == 0, run.output
+            missing = first_unprinted(shown, run.output, arguments[0] in OPTIMISING)
+            assert missing is None, run.output
+
+    study = "\n".join(block.content for block in blocks(WALK_THROUGH, "toml"))
+    assert tomllib.loads(study) == tomllib.loads(text_of(Path("study.toml")))
+    (export,) = blocks(WALK_THROUGH, "text")
+    assert text_of(Path("meter.csv")).startswith(export.content)
+    named = re.findall(r"`([\w/]+\.(?:csv|json|html|xlsx))`", text_of(WALK_THROUGH))
+    assert [name for name in named if not Path(name).is_file()] == []
+
+    # By hand: 2 % of retrofits leave most of year 5's overload of 1.377 MW to the thermostats.
+    result = nwa.load_result("plan")
+    assert result.costs.expansion == pytest.approx(12e6 / 1.07**5)
+    assert result.baseline.costs.expansion == pytest.approx(12e6 / 1.07**2)
+    assert result.technologies["thermostats"].size >= 1.377 - 0.02 * 18.452
+
+
 @pytest.mark.parametrize(
     "page",
     [
@@ -197,6 +267,13 @@ def test_these_checks_find_faults(tmp_path):
     ]
     shell = "$ nwa init a && nwa solve a \\\n  --gap=1 --gaps 2\nnwa --debug slove a"
     assert list(unknown_in_shell(shell)) == ["--gaps", "slove"]
+    printed = "Plan  for a site\nYear 5:  1.07 MW for $265,900"
+    shown = ["Plan ...", "...", "Year 5: 1.06 MW for $265,170"]
+    assert first_unprinted(shown, printed, within_gap=True) is None
+    assert first_unprinted(shown, printed) == shown[2]
+    assert first_unprinted(shown[::-1], printed, within_gap=True) == shown[0]
+    for right, wrong in [("5:", "6:"), ("1.07", "1.1"), ("265", "275"), ("MW", "kW")]:
+        assert first_unprinted(shown, printed.replace(right, wrong), within_gap=True) == shown[2]
     page = tmp_path / "page.md"
     page.write_text("# A `b`\n[1](#a-b) [2](page.md#c) [3](gone.md) [4](https://example.com)")
     assert list(broken_links(page)) == ["page.md#c", "gone.md"]

@@ -3,6 +3,7 @@
 A page's Python blocks run in order, as one script, in a scratch folder with a copy of examples/.
 A block after a `<!-- slow -->` line may be full-size; `-m "not slow"` leaves its page out.
 The walk-through's commands run in the same way, and must print what the page shows.
+The notebook runs in a Jupyter kernel.
 """
 
 import re
@@ -15,9 +16,11 @@ import typing
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+import nbformat
 import pytest
 import typer
 from markdown_it import MarkdownIt
+from nbclient import NotebookClient
 from pydantic import BaseModel
 from typer.testing import CliRunner
 
@@ -31,11 +34,15 @@ SHELLS = ("console", "sh", "bash", "shell")
 PACKAGING_TABLES = {"project", "build-system", "tool"}
 COMMANDS = typer.main.get_command(app)
 WALK_THROUGH = ROOT / "docs" / "walk-through.md"
+NOTEBOOK = ROOT / "examples" / "notebook.ipynb"
 NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?"
 OPTIMISING = ("solve", "sweep", "stress")
 
 
 def text_of(page):
+    if page.suffix == ".ipynb":
+        cells = nbformat.read(page, as_version=4).cells
+        return "\n\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     return page.read_text(encoding="utf-8")
 
 
@@ -244,6 +251,16 @@ def test_python_blocks_run(page, tmp_path):
     assert run.returncode == 0, run.stderr
 
 
+def test_the_notebook_runs_and_draws(tmp_path):
+    notebook = nbformat.read(NOTEBOOK, as_version=4)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    # Stored outputs would go stale, and carry the paths of whoever ran it last.
+    assert not any(cell.outputs for cell in code)
+    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
+    shown = [kind for cell in code for output in cell.outputs for kind in output.get("data", ())]
+    assert shown.count("application/vnd.plotly.v1+json") == 4
+
+
 @pytest.mark.parametrize("page", pages_with("toml"))
 def test_toml_blocks_parse_and_use_real_keys(page):
     assert [key for block in blocks(page, "toml") for key in unknown_in_toml(block.content)] == []
@@ -255,7 +272,7 @@ def test_shell_blocks_use_real_commands_and_flags(page):
     assert found == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, NOTEBOOK], ids=lambda page: page.name)
 def test_relative_links_resolve(page):
     assert list(broken_links(page)) == []
 

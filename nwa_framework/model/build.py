@@ -11,6 +11,7 @@ import pandas as pd
 from nwa_framework.errors import InputError, NwaError
 from nwa_framework.model import contract
 from nwa_framework.model.instances import Configured
+from nwa_framework.model.sealing import sealed
 from nwa_framework.plugin.catalogue import declared_keys
 from nwa_framework.plugin.context import Context
 from nwa_framework.plugin.declarations import Declarations, Variables
@@ -76,13 +77,11 @@ def build_technology(
     def ask(hook: str, check: Any, *details: Any) -> Any:
         declarations.investing = hook == "nwa_investment_variables"
         with blaming(instance, hook):
-            with contract.no_chained_comparisons():
+            with sealed(declarations), contract.no_chained_comparisons():
                 returned = instance.plugin.call(hook, **arguments)
             if returned is None and instance.plugin.has(hook) and hook in MUST_ANSWER:
                 raise ValueError("returned nothing; return an expression, or 0")
-            answer = check(returned, *details)
-            contract.only_declared_variables(declarations)
-            return answer
+            return check(returned, *details)
 
     ask("nwa_investment_variables", contract.variables, declarations, context)
     _refuse_idle_keys(instance, declarations)

@@ -63,24 +63,6 @@ def variables(answer: Any, declarations: Declarations, context: Context) -> None
             )
 
 
-def only_declared_variables(declarations: Declarations) -> None:
-    """linopy's model can be reached through any variable, but the core must know of each one."""
-    ours = {declared.variable.name for declared in declarations.variables.values()}
-    model = declarations.model
-    # The monolithic engine shares its model, and comes only after each plugin was built alone.
-    if declarations.prefix:
-        return
-    for name in model.variables:
-        if name not in ours:
-            whole = name in model.integers or name in model.binaries
-            raise ValueError(
-                f"variable {name!r} was added to the model directly; use context.variable"
-                + (", and note that integer variables are not supported" if whole else "")
-            )
-    for name in model.constraints:
-        raise ValueError(f"constraint {name!r} was added to the model; return it in a dict instead")
-
-
 def constraints(answer: Any, model: linopy.Model) -> dict[str, linopy.Constraint]:
     if answer is None:
         return {}

@@ -26,7 +26,37 @@ def with_nan(context):
     return context.hour.where(context.hour > 0)
 
 
+def on_the_model(edit):
+    """A hook that edits linopy's model through a variable, and returns no constraint."""
+
+    def answer(context, variables):
+        edit(variables.output.model, variables.output)
+
+    return answer
+
+
+DROPPED = {
+    "SOS 1": (lambda m, x: m.add_sos_constraints(x, 1, "time"), "an SOS constraint is not"),
+    "SOS 2": (lambda m, x: m.add_sos_constraints(x, 2, "year"), "model.add_sos_constraints"),
+    "SOS on a part": (lambda m, x: m.add_sos_constraints(x.sel(year=1), 1, "time"), "an SOS"),
+    "indicator": (lambda m, x: m.add_indicator_constraints(x, 1, x <= 1), "an indicator"),
+    "piecewise": (
+        lambda m, x: m.add_piecewise_formulation((x, [0, 1]), (x, [0, 1])),
+        "model.add_piecewise_formulation",
+    ),
+    "objective": (lambda m, x: m.add_objective(x.sum()), "from nwa_investment_cost or"),
+    "objective assigned": (lambda m, x: setattr(m, "objective", x.sum()), "objective was set"),
+    "maximised": (lambda m, x: setattr(m, "sense", "max"), "objective was set"),
+    "row on the model": (lambda m, x: m.add_constraints(x <= 1, name="a"), "constraint 'a' was"),
+    "removed variable": (lambda m, x: m.remove_variables(x.name), "model.remove_variables"),
+    "integer later": (lambda m, x: x.attrs.update(integer=True), "'output' was given 'integer'"),
+}
+
 FAULTS = {
+    **{
+        name: ("operating_constraints", on_the_model(edit), remedy)
+        for name, (edit, remedy) in DROPPED.items()
+    },
     "integer": ("operating_variables", variable(integer=True), "make it continuous"),
     "binary": ("operating_variables", variable(binary=True), "integer variables are not"),
     "no unit": ("operating_variables", variable(unit=""), 'unit="MW"'),
@@ -115,6 +145,18 @@ def test_a_fault_in_a_hook(hook, answer, remedy):
         build_problem(study_of(peaker_with(**{hook: answer})))
     assert str(fault.value).startswith(f"Plugin 'peaker' (Changed), nwa_{hook}: ")
     assert remedy in str(fault.value)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_edits_that_the_core_honours_are_not_refused(engine):
+    def edit(model, output):
+        model.add_expressions(2 * output)
+        output.update(upper=0.5)
+
+    plugin = peaker_with(operating_constraints=on_the_model(edit))
+    result = nwa.solve(study_of(plugin), engine=engine, gap=1e-7)
+    # 23 MWh less 4 × 0.5, in each of two years, at 100 a kWh.
+    assert result.costs.energy == pytest.approx(2 * 21 * 100_000)
 
 
 def test_costs_in_a_list_keep_their_own_timing():

@@ -1,0 +1,71 @@
+"""Refuses what a hook does to linopy's model, and the core would drop. Faults are ValueErrors.
+
+The model can be reached through any variable, but the engines see only the declared variables'
+bounds and what the hooks return.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn
+
+import linopy
+
+from nwa_framework.plugin.declarations import Declarations
+
+STAY_LINEAR = "the proof of optimality needs a linear model with continuous variables"
+RETURN_THE_COST = "return the cost from nwa_investment_cost or nwa_operating_cost"
+CALLS_KEPT = {"add_variables", "add_constraints", "add_expressions", "remove_expressions"}
+"""The first two are judged by what they leave behind, and a named expression changes no answer."""
+REMEDIES = {
+    "add_sos_constraints": f"an SOS constraint is not supported, as {STAY_LINEAR}",
+    "add_indicator_constraints": f"an indicator constraint is not supported, as {STAY_LINEAR}",
+    "add_piecewise_formulation": "write a convex curve as tranches, or as a variable above lines",
+    "add_objective": RETURN_THE_COST,
+}
+
+
+def _refusal(call: str) -> Callable[..., NoReturn]:
+    def refuse(*_: Any, **__: Any) -> NoReturn:
+        remedy = REMEDIES.get(call, "use context.variable, and return constraints and costs")
+        raise ValueError(f"model.{call} would have no effect on the plan; {remedy}")
+
+    return refuse
+
+
+# Every other edit is refused, so that one which linopy gains later is not dropped in silence.
+_EDITS = {name for name in dir(linopy.Model) if name.startswith(("add_", "remove_"))} - CALLS_KEPT
+_SealedModel = type(
+    "Model", (linopy.Model,), {"__slots__": (), **{call: _refusal(call) for call in _EDITS}}
+)
+
+
+@contextmanager
+def sealed(declarations: Declarations) -> Iterator[None]:
+    """Run a hook under it. Calls are refused as they come, since some leave no trace."""
+    model = declarations.model
+    kind, model.__class__ = type(model), _SealedModel
+    try:
+        yield
+    finally:
+        model.__class__ = kind
+    # The monolithic engine shares its model, and comes only after each plugin was built alone.
+    if not declarations.prefix:
+        _refuse_leftovers(declarations)
+
+
+def _refuse_leftovers(declarations: Declarations) -> None:
+    model = declarations.model
+    for name, variable in model.variables.items():
+        is_whole = variable.attrs["integer"] or variable.attrs["binary"]
+        if name not in declarations.variables:
+            raise ValueError(
+                f"variable {name!r} was added to the model directly; use context.variable"
+                + (", and note that integer variables are not supported" if is_whole else "")
+            )
+        for kind in ("integer", "binary", "semi_continuous", "sos_type"):
+            if variable.attrs.get(kind):
+                raise ValueError(f"variable {name!r} was given {kind!r}, but {STAY_LINEAR}")
+    for name in model.constraints:
+        raise ValueError(f"constraint {name!r} was added to the model; return it in a dict instead")
+    if not model.objective.expression.empty or model.sense != "min":
+        raise ValueError(f"the model's objective was set, to no effect; {RETURN_THE_COST}")

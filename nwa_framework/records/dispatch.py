@@ -1,15 +1,19 @@
 """Lays a plan's hourly and yearly values out as one dataset."""
 
 import re
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from nwa_framework.engines.ledger import Duals, Incumbent
 from nwa_framework.model.problem import Problem
 
 STEPS = ("year", "time")
+KINDS = {"i": "number", "u": "number", "f": "number", "b": "flag", "M": "time", "m": "duration"}
+"""What netCDF holds beside text, by numpy's code for it."""
 
 
 def spending_by_category(problem: Problem, plan: Incumbent) -> dict[str, np.ndarray]:
@@ -91,18 +95,60 @@ def build_dispatch(
     )
     taken, own_variables = {str(name) for name in dataset.variables}, {}
     for technology, values in pairs:
-        instance, dimensions = technology.instance.name, dict[Any, str]()
-        for name, solved in technology.solution(values).items():
-            for dimension in solved.dims:
-                if dimension not in STEPS and dimension not in dimensions:
-                    dimensions[dimension] = _claim(f"{instance}_{dimension}", taken)
-            renamed = solved.rename(
-                {old: dimensions[old] for old in solved.dims if old not in STEPS}
-            )
-            own_variables[_claim(f"{instance}_{name}", taken)] = renamed.assign_attrs(
-                technology=instance, variable=name
-            )
+        own_variables |= _own(technology.instance.name, technology.solution(values), taken)
     return dataset.assign(own_variables)
+
+
+def _own(
+    instance: str, solution: Mapping[str, xr.DataArray], taken: set[str]
+) -> dict[str, xr.DataArray]:
+    """A plugin's variables, with names, labels and units that netCDF can hold."""
+    names: dict[Hashable, str] = {}
+
+    def name_for(wish: str, identity: Hashable) -> str:
+        if identity not in names:
+            names[identity] = _claim(wish, taken)
+        return names[identity]
+
+    own = {}
+    for variable, solved in solution.items():
+        dims, coords = [], dict[str, Any]()
+        for dimension in map(str, solved.dims):
+            index, wish = solved.get_index(dimension), f"{instance}_{dimension}"
+            if dimension in STEPS:
+                dims.append(dimension)
+                coords[dimension] = index
+            elif (plain := _as_plain(index)) is not None:
+                # Labels of two kinds under one name would merge into a mixed index.
+                dims.append(name_for(wish, (dimension, _kind(plain))))
+                coords[dims[-1]] = plain
+            else:
+                # Text would not match the plugin's own labels when a plan is read back to be
+                # stressed. A dimension without an index is matched by position.
+                labels = tuple(map(str, index))
+                dims.append(name_for(wish, (dimension, labels)))
+                coords[name_for(f"{dims[-1]}_label", dims[-1])] = (dims[-1], list(labels))
+        # By netCDF's conventions, any unit with "since" is read back as a date.
+        units = solved.attrs["units"].replace("since", "from")
+        attrs = {"units": units, "technology": instance, "variable": variable}
+        own[_claim(f"{instance}_{variable}", taken)] = xr.DataArray(
+            solved.values, coords, dims, attrs=attrs
+        )
+    return own
+
+
+def _as_plain(index: pd.Index) -> np.ndarray | None:
+    """The labels, if they are distinct and all numbers, all text, or all times without a zone."""
+    if not _kind(labels := index.to_numpy()):
+        labels = pd.Index(list(labels), tupleize_cols=False).to_numpy()
+    return labels if _kind(labels) and index.is_unique else None
+
+
+def _kind(labels: np.ndarray) -> str | None:
+    if labels.dtype == object:
+        kind = pd.api.types.infer_dtype(labels, skipna=False)
+        return kind if kind in ("string", "bytes", "empty") else None
+    return KINDS.get(labels.dtype.kind)
 
 
 def _claim(wish: str, taken: set[str]) -> str:

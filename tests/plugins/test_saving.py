@@ -1,0 +1,96 @@
+"""Whatever a plugin can solve can be saved, read back and stressed."""
+
+import datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import nwa_framework as nwa
+from peaker import peaker_with, study_of
+
+NEW_YEAR = datetime.date(2020, 1, 1)
+KEPT = {
+    "text": pd.Index(["a", "é"]),
+    "categories": pd.CategoricalIndex(["b", "a"]),
+    "numbered categories": pd.CategoricalIndex([2, 1]),
+    "nullable numbers": pd.Index([1, 2], dtype="Int64"),
+    "dates": pd.date_range(NEW_YEAR, periods=2),
+}
+AS_TEXT = {
+    "periods": (pd.period_range("2018Q1", periods=2, freq="Q"), ["2018Q1", "2018Q2"]),
+    "intervals": (pd.IntervalIndex.from_breaks([0, 1, 2]), ["(0, 1]", "(1, 2]"]),
+    "bins": (pd.CategoricalIndex(pd.cut([1, 2], [0, 1, 2])), ["(0, 1]", "(1, 2]"]),
+    "mixed": (pd.Index(["1", 1]), ["1", "1"]),
+    "repeated": (pd.Index([1, 1]), ["1", "1"]),
+    "pairs": (pd.Index([(1, 2), (3, 4)], tupleize_cols=False), ["(1, 2)", "(3, 4)"]),
+    "objects": (pd.Index([NEW_YEAR, datetime.time(6)]), ["2020-01-01", "06:00:00"]),
+    "zoned": (
+        pd.date_range(NEW_YEAR, periods=2, tz="UTC"),
+        ["2020-01-01 00:00:00+00:00", "2020-01-02 00:00:00+00:00"],
+    ),
+}
+
+
+def solved_with(index, beside=None):
+    """Energy is so dear that both blocks, of 1 and 2 MW, are bought."""
+    index = index.rename("k")
+
+    def declare(context, _):
+        most = xr.DataArray([1.0, 2.0], [index])
+        return context.variable("block", unit="MW", coords=[index], upper=most)
+
+    plugin = peaker_with(
+        investment_variables=declare,
+        operating_variables=beside,
+        operating_constraints=None,
+        load=lambda c, v: -v.block.sum("k"),
+        investment_cost=lambda c, v: 1000 * v.block.sum("k"),
+    )
+    return nwa.solve(study_of(plugin), gap=1e-7), plugin
+
+
+def read_back(result, folder):
+    result.save(folder, csv=True)
+    again = nwa.load_result(folder)
+    xr.testing.assert_equal(again.dispatch, result.dispatch)
+    assert again.dispatch.unit_block.values == pytest.approx([1, 2])
+    return again
+
+
+@pytest.mark.parametrize("index", KEPT.values(), ids=KEPT)
+def test_plain_labels_are_kept(index, tmp_path):
+    dispatch = read_back(solved_with(index)[0], tmp_path).dispatch
+    assert list(dispatch.indexes["unit_k"]) == list(index)
+
+
+@pytest.mark.parametrize(("index", "text"), AS_TEXT.values(), ids=AS_TEXT)
+def test_other_labels_are_saved_as_text(index, text, tmp_path):
+    dispatch = read_back(solved_with(index)[0], tmp_path).dispatch
+    assert list(dispatch.unit_block.unit_k_label.values) == text
+
+
+@pytest.mark.parametrize("other", [["a"], pd.IntervalIndex.from_breaks(np.arange(4))], ids=str)
+def test_two_indexes_may_share_a_name(other, tmp_path):
+    def beside(context, _):
+        return context.variable("spare", unit="MW", coords=[pd.Index(other, name="k")], upper=0)
+
+    dispatch = read_back(solved_with(pd.Index([1, 2]), beside)[0], tmp_path).dispatch
+    assert list(dispatch.unit_spare.values) == [0] * len(other)
+
+
+@pytest.mark.parametrize("start", ["the last call", "2020-01-01"])
+def test_a_unit_is_not_taken_for_a_date(start, tmp_path):
+    def beside(context, _):
+        return context.variable("idle", unit=f"hours since {start}", lower=3, upper=3)
+
+    idle = read_back(solved_with(pd.Index([1, 2]), beside)[0], tmp_path).dispatch.unit_idle
+    assert (idle.item(), idle.units) == (3, f"hours from {start}")
+
+
+def test_purchases_by_period_are_found_again_in_a_stress_test(tmp_path):
+    result, plugin = solved_with(AS_TEXT["periods"][0])
+    table = nwa.stress(read_back(result, tmp_path), plugins=[plugin], workers=1).table
+    # 3 MW at 1,000 each, and two years of 23 MWh less 4 × 3, at 100 a kWh.
+    assert list(table["total_cost"]) == pytest.approx([3000 + 2 * 11 * 100_000])

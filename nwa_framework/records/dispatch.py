@@ -93,7 +93,8 @@ def build_dispatch(
         },
         attrs={"created": created, "step_hours": site.calendar.step_hours},
     )
-    taken, own_variables = {str(name) for name in dataset.variables}, {}
+    taken = {str(name) for name in dataset.variables}
+    own_variables: dict[str, xr.DataArray] = {}
     for technology, values in pairs:
         own_variables |= _own(technology.instance.name, technology.solution(values), taken)
     return dataset.assign(own_variables)

@@ -11,7 +11,7 @@ from nwa_framework.plugin.loading import load_study
 from nwa_framework.plugin.registry import Plugin, Registry
 from nwa_framework.result import Result
 from nwa_framework.study.study import Study
-from nwa_framework.testing import _checks, _site
+from nwa_framework.testing import _balances, _relief, _site, _units
 
 __all__ = ["check_plugin"]
 
@@ -24,7 +24,7 @@ def check_plugin(
     *,
     study: str | os.PathLike[str] | Mapping[str, Any] | Study | None = None,
 ) -> Result:
-    """Checks hooks, dimensions, units, the baseline, the optimum and that both engines agree.
+    """Checks hooks, units, signs, balances, the baseline, the optimum and that the engines agree.
 
     `plugin` is a module, object or class, or the name of an installed type. `parameters` are the
     keys of its table in a study. It is tried alone on a small site of three years, each of three
@@ -44,14 +44,15 @@ def check_plugin(
         # Whatever load the plugin brings, the limit holds in year 1 and binds from year 2.
         limit = max(float(problem.unmanaged_load()[0].max()), _site.PEAK_MW / 10)
         trial = load_study(trial, overrides={"expansion.limit_mw": limit * _site.HEADROOM})
-    _checks.check_units(problem)
-    _checks.check_balances_close(problem)
+    _units.check_units(problem)
+    _balances.check_balances(problem)
     try:
         whole = solve(trial, engine="monolithic", gap=_GAP, full_curve=True)
         decomposed = solve(trial, gap=_GAP, full_curve=True)
     except SolverError as error:
         raise _disagreement(found, str(error)) from error
-    _checks.check_relief_is_bought(problem)
+    _relief.check_relief_is_bought(problem)
+    _relief.check_load_sign(problem)
     for one, other in zip(whole.curve, decomposed.curve, strict=True):
         first, second = one.total_cost or 0.0, other.total_cost or 0.0
         if one.status != other.status or abs(first - second) > 10 * _GAP * max(abs(first), 1):

@@ -1,5 +1,7 @@
 """`check_plugin` passes sound plugins, and finds the slips that still solve."""
 
+import functools
+import importlib
 import itertools
 
 import pytest
@@ -25,6 +27,15 @@ BUILT_INS = {
 @pytest.mark.parametrize("name", BUILT_INS)
 def test_the_built_ins_pass_and_are_put_to_use(name):
     assert check_plugin(name, BUILT_INS[name]).technologies[name].size > 0
+
+
+@pytest.mark.parametrize("name", BUILT_INS)
+def test_each_built_in_fails_with_its_load_reversed(name, monkeypatch):
+    module = importlib.import_module(f"nwa_builtin.{name}")
+    load = module.nwa_load
+    monkeypatch.setattr(module, "nwa_load", functools.wraps(load)(lambda *a, **k: -load(*a, **k)))
+    with pytest.raises(nwa.PluginError, match="nwa_load: its sign looks reversed"):
+        check_plugin(name, BUILT_INS[name])
 
 
 def test_a_study_of_ones_own_replaces_the_site():
@@ -54,7 +65,117 @@ def test_a_store_may_start_empty():
     assert (first <= 1e-6).all()
 
 
+def store(stock="level", up="fill", down="drain", sign=1, kept=0.9, unit="MWh", **coords):
+    """The hooks of a store that loses some of what fills it. `sign=-1` reverses its load."""
+
+    def declare(c, v):
+        return [
+            c.variable(name, unit=own, coords=coords.get(name, lambda c: c.steps)(c), upper=1)
+            for name, own in ((stock, unit), (up, "MW"), (down, "MW"))
+        ]
+
+    def rows(c, v):
+        return {"b": v[stock] == v[stock].roll(time=1) + (kept * v[up] - v[down]) * c.step_hours}
+
+    return {
+        "operating_variables": declare,
+        "operating_constraints": rows,
+        "load": lambda c, v: sign * (v[up] - v[down]),
+    }
+
+
+def by_time(context):
+    return [context.time]
+
+
+def with_bank(rows, period=None):
+    """A peaker and a stock of fuel by year, or by day. `rows` takes the stock and what is burnt."""
+
+    def declare(c, v):
+        coords = [c.year, c.days] if period else [c.year]
+        return [
+            c.variable("output", unit="MW", coords=c.steps),
+            *(c.variable(name, unit="MWh", coords=coords, upper=50) for name in ("bank", "burnt")),
+        ]
+
+    def constrain(c, v):
+        energy = v.output * c.step_hours
+        total = energy.groupby(c.day).sum() if period else energy.sum("time")
+        return {
+            "capacity": v.output <= v.capacity.installed,
+            "burnt": v.burnt == total,
+            **{f"row {at}": row for at, row in enumerate(rows(v.bank, v.burnt))},
+        }
+
+    return {"operating_variables": declare, "operating_constraints": constrain}
+
+
+def drawing(name):
+    return {
+        "operating_variables": lambda c, v: c.variable(name, unit="MW", coords=c.steps),
+        "operating_constraints": lambda c, v: {"a": v[name] <= v.capacity.installed},
+        "load": lambda c, v: v[name],
+    }
+
+
+def unbalanced_in_year_1(c, v):
+    bank, burnt = v.bank, v.output.sum("time") * c.step_hours
+    return {"b": bank == bank.shift(year=1) + 2 - burnt, "start": bank.sel(year=1) == 0}
+
+
+def bought_by_year(c, v):
+    return [c.variable(name, unit="MW", coords=[c.year], upper=1) for name in ("fleet", "added")]
+
+
+REVERSED = "nwa_load: its sign looks reversed: "
+NO_YEAR = "nwa_operating_variables: 'level' is a store without `year`"
 SLIPS = {
+    "reversed generator": (drawing("output"), REVERSED + "'output' can only add load"),
+    "reversed size": ({"load": lambda c, v: v.capacity.installed}, REVERSED + "'capacity' can"),
+    "reversed, with curtailment": (
+        {"load": lambda c, v: v.capacity.installed - v.output},
+        REVERSED + "'capacity' and 'output' can only add",
+    ),
+    "reversed, with rebound": (
+        {**drawing("shed"), "load": lambda c, v: v.shed - 1.2 * v.shed.roll(time=1)},
+        REVERSED + "'shed' raises the load",
+    ),
+    "reversed store": (store(sign=-1), REVERSED + "filling 'level' lowers the load"),
+    "reversed charge": (
+        store("e", "charge_mw", "discharge_mw", sign=-1),
+        REVERSED + "'charge_mw' lowers the load, and 'discharge_mw' raises",
+    ),
+    "level without year": (store(level=by_time), NO_YEAR),
+    "store without year": (store(level=by_time, fill=by_time, drain=by_time), NO_YEAR),
+    "warmth without year": (store(level=by_time, unit="°C"), NO_YEAR),
+    "open first year": (
+        with_bank(lambda bank, burnt: [bank == bank.shift(year=1) + 2 - burnt]),
+        "nwa_operating_constraints: the balance of 'bank' has no row for the first year",
+    ),
+    "open first year, a year late": (
+        with_bank(lambda bank, burnt: [bank == (bank - burnt).shift(year=1), burnt <= bank]),
+        "the balance of 'bank' has no row for the first year",
+    ),
+    "open first day": (
+        with_bank(lambda bank, burnt: [bank == bank.shift(day=1) - burnt], "day"),
+        "the balance of 'bank' has no row for the first day",
+    ),
+    "free flow in the first year": (
+        {**with_bank(None), "operating_constraints": unbalanced_in_year_1}
+        | {"operating_cost": lambda c, v: 1e9 * c.step_hours * v.output},
+        "'output' is in a balance in every year but the first",
+    ),
+    "free capacity in the first year": (
+        {
+            "investment_variables": bought_by_year,
+            "investment_constraints": lambda c, v: {
+                "b": v.fleet == v.fleet.shift(year=1) + v.added
+            },
+            "operating_constraints": lambda c, v: {"a": v.output <= v.fleet},
+            "investment_cost": lambda c, v: 1e5 * v.added,
+        },
+        "nwa_investment_constraints: the balance of 'fleet' has no row for the first year",
+    ),
     "kW as MW": (
         {"operating_variables": lambda c, v: c.variable("output", unit="kW", coords=c.steps)},
         "nwa_load: 'output' has the unit kW",
@@ -112,6 +233,64 @@ SLIPS = {
 def test_a_slip_is_found(answers, message):
     with pytest.raises(nwa.PluginError, match=message):
         check_plugin(peaker_with(**answers), KEYS)
+
+
+def ramped(c, v):
+    return [
+        c.variable("output", unit="MW", coords=c.steps, upper=1),
+        c.variable("ramp", unit="MW", coords=c.steps, lower=-0.5, upper=0.5),
+    ]
+
+
+SOUND = {
+    "a store": store(),
+    "a backlog that is partly dropped": store("backlog", "put_off", "caught_up", sign=-1),
+    "a lossless level of what is owed": store(sign=-1, kept=1),
+    "a store of a generator's heat": {**store(), "load": lambda c, v: -v.fill},
+    "a load that sells": {
+        **drawing("output"),
+        "operating_cost": lambda c, v: -500 * c.step_hours * v.output,
+    },
+    "a load that must run": {
+        "operating_constraints": lambda c, v: {"a": v.output >= 0.1},
+        "load": lambda c, v: v.output,
+    },
+    "a load that says so": drawing("power_drawn"),
+    "cooling ahead": {"load": lambda c, v: 1.1 * v.output - v.output.roll(time=1)},
+    "a ramp": {
+        "operating_variables": ramped,
+        "operating_constraints": lambda c, v: {"r": v.ramp == v.output - v.output.shift(time=1)},
+    },
+    "a bank that starts empty": with_bank(
+        lambda bank, burnt: [bank == bank.shift(year=1).fillna(0) + 2 - burnt]
+    ),
+    "a bank in a cycle": with_bank(
+        lambda bank, burnt: [bank == 0.9 * bank.roll(year=1) + 2 - burnt]
+    ),
+    "a first row of its own": with_bank(
+        lambda bank, burnt: [bank == bank.shift(year=1) - burnt, (bank + burnt).sel(year=1) == 9]
+    ),
+    "a capped start": with_bank(
+        lambda bank, burnt: [bank == bank.shift(year=1) - burnt, (bank + burnt).sel(year=1) <= 9]
+    ),
+    "a total that closes the cycle": with_bank(
+        lambda bank, burnt: [bank == bank.shift(day=1) - burnt, burnt.sum("day") == 0],
+        "day",
+    ),
+    "the same in every year": with_bank(lambda bank, burnt: [bank == bank.shift(year=1)]),
+    "a limit on yearly growth": with_bank(lambda bank, burnt: [bank - bank.shift(year=1) <= burnt]),
+}
+
+
+@pytest.mark.parametrize("answers", SOUND.values(), ids=SOUND)
+def test_what_only_resembles_a_slip_passes(answers):
+    assert check_plugin(peaker_with(**answers), KEYS).status == "optimal"
+
+
+def test_a_load_that_waits_for_negative_prices_passes_where_there_are_some():
+    study = small_study([5, 5], {}, tariff__energy=[{"price_per_kwh": -100}])
+    result = check_plugin(peaker_with(**drawing("output")), KEYS, study=study)
+    assert result.technologies["peaker"].size == pytest.approx(2)
 
 
 def test_a_hook_that_answers_differently_each_time_is_found():

@@ -1,4 +1,4 @@
-"""Looks for the slips that leave a model solvable but wrong. Each problem has one technology."""
+"""Looks for slips of units: a thousandfold, or MW for MWh. Each problem has one technology."""
 
 import math
 import re
@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from nwa_framework.engines.highs import LinearProgram, Solver
 from nwa_framework.errors import NwaError
 from nwa_framework.model.build import build_technology, strict_arithmetic
 from nwa_framework.model.matrices import Matrices, to_matrices
 from nwa_framework.model.problem import BuiltTechnology, Problem
+from nwa_framework.testing._structure import by_step_in, flows
 
 MW_IN = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3}
 THOUSANDFOLD = (1e-6, 1e-3, 1e3, 1e6)
@@ -30,43 +30,6 @@ def check_units(problem: Problem) -> None:
     if (halved := _with_steps_halved(problem)) is not None:
         _check_cost_follows_the_step(technology, halved)
         _check_energy_follows_the_step(technology, halved)
-
-
-def check_balances_close(problem: Problem) -> None:
-    """`.shift` drops a balance's row at one end of the year, and that step's energy is free."""
-    (technology,) = problem.technologies
-    own = technology.matrices
-    equations = (own.rows[np.flatnonzero(own.row_lower == own.row_upper)] != 0).astype(float)
-    is_balance = equations @ _by_step_in(own, "MWh") > 1
-    in_balance = is_balance @ equations > 0
-    is_flow = _by_step_in(own, "MW") & (abs(own.load.matrix).sum(axis=0) > 0)
-    is_free = is_flow & (equations.sum(axis=0) == 0) & (own.lower < own.upper)
-    for name, layout in own.variables.items():
-        step, balanced = own.step[layout.span], in_balance[layout.span]
-        for end, at_end in (("first", step == 0), ("last", step == own.step.max())):
-            if balanced.any() and balanced[~at_end].all() and is_free[layout.span][at_end].any():
-                raise technology.instance.plugin.fault(
-                    "nwa_operating_constraints",
-                    f"{name!r} is in a balance at every step but the {end}, where its energy is "
-                    "free; .shift drops that row, so use .roll, or .shift(...).fillna(0)",
-                )
-
-
-def check_relief_is_bought(problem: Problem) -> None:
-    """A variable that no size limits shows only at prices that make it worth using."""
-    (technology,) = problem.with_purchases({}).technologies
-    own = technology.matrices
-    if not any(layout.is_purchase for layout in own.variables.values()):
-        return
-    weights = np.random.default_rng(0).uniform(1, 2, len(own.load.constant))
-    relief = weights @ own.load.matrix
-    program = LinearProgram(relief, own.lower, own.upper, own.rows, own.row_lower, own.row_upper)
-    if Solver(program, technology.instance.name).run() == "unbounded":
-        raise technology.instance.plugin.fault(
-            "nwa_operating_constraints",
-            "its relief is unbounded even with nothing bought; tie each operating variable to a "
-            "size, or give it bounds",
-        )
 
 
 def _check_load_is_in_mw(technology: BuiltTechnology) -> None:
@@ -128,7 +91,7 @@ def _with_steps_halved(problem: Problem) -> Matrices | None:
 
 def _check_cost_follows_the_step(technology: BuiltTechnology, halved: Matrices) -> None:
     own = technology.matrices
-    is_flow = _by_step_in(own, "MW") & (abs(own.load.matrix).sum(axis=0) > 0)
+    is_flow = flows(own)
     for name, layout in own.variables.items():
         if not (is_flow[layout.span].any() and name in halved.variables):
             continue
@@ -145,7 +108,7 @@ def _check_cost_follows_the_step(technology: BuiltTechnology, halved: Matrices) 
 def _check_energy_follows_the_step(technology: BuiltTechnology, halved: Matrices) -> None:
     """With half the step, power must weigh half as much in a balance, and the same in a total."""
     own = technology.matrices
-    power, energy = _by_step_in(own, "MW"), _by_step_in(own, "MWh")
+    power, energy = by_step_in(own, "MW"), by_step_in(own, "MWh")
     for name, span in own.constraints.items():
         if name not in halved.constraints or not (before := _weight_of_power(own, name)):
             continue
@@ -164,16 +127,8 @@ def _check_energy_follows_the_step(technology: BuiltTechnology, halved: Matrices
 
 def _weight_of_power(matrices: Matrices, constraint: str) -> float:
     """The size of a constraint's terms in MW by step, over that of all else in it."""
-    span, power = matrices.constraints[constraint], _by_step_in(matrices, "MW")
+    span, power = matrices.constraints[constraint], by_step_in(matrices, "MW")
     factors = abs(matrices.rows[span]).sum(axis=0)
     sides = np.r_[matrices.row_lower[span], matrices.row_upper[span]]
     rest = factors[~power].sum() + np.abs(sides[np.isfinite(sides)]).sum()
     return float(factors[power].sum() / rest) if rest > NEGLIGIBLE else 0.0
-
-
-def _by_step_in(matrices: Matrices, unit: str) -> np.ndarray:
-    """For each variable: whether it has `time` and this unit."""
-    has_unit = np.zeros(len(matrices.lower), dtype=bool)
-    for layout in matrices.variables.values():
-        has_unit[layout.span] = layout.unit == unit
-    return has_unit & (matrices.step >= 0)

@@ -32,11 +32,23 @@ def _refusal(call: str) -> Callable[..., NoReturn]:
     return refuse
 
 
+class _SealedModel(linopy.Model):
+    __slots__ = ()
+
+    def add_variables(self, *arguments: Any, **options: Any) -> linopy.Variable:
+        variable, coords = super().add_variables(*arguments, **options), options.get("coords")
+        if isinstance(coords, list) and len(variable.dims) < len(coords):
+            raise ValueError(
+                f"variable {variable.name!r} would lose each index that has no name; "
+                'name it, as in pandas.Index(values, name="tranche")'
+            )
+        return variable
+
+
 # Every other edit is refused, so that one which linopy gains later is not dropped in silence.
-_EDITS = {name for name in dir(linopy.Model) if name.startswith(("add_", "remove_"))} - CALLS_KEPT
-_SealedModel = type(
-    "Model", (linopy.Model,), {"__slots__": (), **{call: _refusal(call) for call in _EDITS}}
-)
+for _call in set(dir(linopy.Model)) - CALLS_KEPT:
+    if _call.startswith(("add_", "remove_")):
+        setattr(_SealedModel, _call, _refusal(_call))
 
 
 @contextmanager

@@ -63,6 +63,11 @@ FAULTS = {
     "crossed bounds": ("operating_variables", variable(lower=2, upper=1), "lower above upper"),
     "NaN bound": ("operating_variables", variable(upper=np.nan), "NaN"),
     "names for coords": ("operating_variables", variable(coords=["year"]), "Give context.steps"),
+    "unnamed index": (
+        "operating_variables",
+        lambda c, v: variable(coords=[*c.steps, pd.Index([1, 2])])(c, v),
+        "'output' would lose each index that has no name",
+    ),
     "own years": (
         "operating_variables",
         variable(coords=[pd.Index([0, 1], name="year")]),

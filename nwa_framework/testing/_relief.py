@@ -9,7 +9,7 @@ import numpy as np
 from nwa_framework.engines.highs import LinearProgram, Solver
 from nwa_framework.model.matrices import Matrices
 from nwa_framework.model.problem import Problem
-from nwa_framework.testing._structure import flows, in_load, stocks
+from nwa_framework.testing._structure import by_step_in, flows, in_load, stocks
 
 SIGN_BY_NAME = {"charge": 1, "charging": 1, "discharge": -1, "discharging": -1, "shed": -1}
 """Flows whose names leave no doubt. `output` does, as it may be heat, and so does `curtailed`."""
@@ -89,7 +89,7 @@ def _store_fills_by_relief(own: Matrices) -> str | None:
 
 
 def _only_adds(problem: Problem) -> str | None:
-    """It can raise the load, but lower no step's load and no cost, and nothing makes it run."""
+    """It can raise the load, but relieves no step and lowers no cost, and need not run."""
     own, site = problem.technologies[0].matrices, problem.site
     load, at_rest = own.load.matrix, own.at_rest()
     is_used = in_load(own)
@@ -97,7 +97,7 @@ def _only_adds(problem: Problem) -> str | None:
     is_meant = all(_words(name) & DRAW_WORDS for name in names)
     if is_meant or site.prices.energy_per_mwh.min() < 0:
         return None
-    if own.worst_violation(at_rest)[0] > TOLERANCE:
+    if own.worst_violation(at_rest)[0] > TOLERANCE or own.load(at_rest).min() < 0:
         return None
     may_fall = (load < 0) @ (own.upper > at_rest) | (load > 0) @ (own.lower < at_rest)
     steps = np.flatnonzero(may_fall)
@@ -108,12 +108,24 @@ def _only_adds(problem: Problem) -> str | None:
         or any(_greatest_fall(own, load[[step]].toarray()[0]) > TOLERANCE for step in steps)
         or any(_greatest_fall(own, cost) > TOLERANCE for cost in costs)
         or _greatest_fall(own, -load.sum(axis=0)) <= TOLERANCE
+        or _has_idle_flow(own)
     ):
         return None
     return (
         f"{' and '.join(map(repr, names))} can only add load, and earn nothing by it (if that is "
         "meant, pass a `study` with negative prices)"
     )
+
+
+def _has_idle_flow(own: Matrices) -> bool:
+    """One that can't run on this calendar may be the one that relieves, in its own season."""
+    for layout in own.variables.values():
+        entries = np.zeros(len(own.lower))
+        entries[layout.span] = by_step_in(own, "MW")[layout.span]
+        reach = (_greatest_fall(own, sign * entries) for sign in (-1, 1))
+        if entries.any() and all(each <= TOLERANCE for each in reach):
+            return True
+    return False
 
 
 def _greatest_fall(own: Matrices, factors: np.ndarray) -> float:

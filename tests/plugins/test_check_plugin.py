@@ -247,6 +247,14 @@ SOUND = {
     "a backlog that is partly dropped": store("backlog", "put_off", "caught_up", sign=-1),
     "a lossless level of what is owed": store(sign=-1, kept=1),
     "a store of a generator's heat": {**store(), "load": lambda c, v: -v.fill},
+    "a store that is emptied in another season": {
+        **store(),
+        "operating_constraints": lambda c, v: {
+            "b": v.level == 0.9 * v.level.roll(time=1) + (v.fill - v.drain) * c.step_hours,
+            "season": v.drain <= 1.0 * (c.month == 7),
+        },
+    },
+    "curtailment of what is there": {"load": lambda c, v: v.output - 2},
     "a load that sells": {
         **drawing("output"),
         "operating_cost": lambda c, v: -500 * c.step_hours * v.output,

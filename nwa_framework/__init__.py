@@ -16,6 +16,11 @@ from nwa_framework.errors import (
 )
 
 if TYPE_CHECKING:
+    from nwa_framework.analyses.break_even import BreakEven, break_even
+    from nwa_framework.analyses.stress import stress
+    from nwa_framework.analyses.sweep import sweep
+    from nwa_framework.analyses.table import SweepResult
+    from nwa_framework.batch.runner import SweepProgress
     from nwa_framework.engines.ledger import Progress
     from nwa_framework.planning import solve
     from nwa_framework.plugin.context import Context
@@ -32,14 +37,9 @@ if TYPE_CHECKING:
     from nwa_framework.study.series import LoadProfile, PriceProfile, Series, SolarProfile
     from nwa_framework.study.study import Study
     from nwa_framework.study.window import Window
-    from nwa_framework.sweeps.entering import BreakEven, break_even
-    from nwa_framework.sweeps.runner import SweepProgress
-    from nwa_framework.sweeps.stressing import stress
-    from nwa_framework.sweeps.table import SweepResult
-    from nwa_framework.sweeps.varying import sweep
 
 _MODULE_OF = {
-    "BreakEven": "sweeps.entering",
+    "BreakEven": "analyses.break_even",
     "Context": "plugin.context",
     "LoadProfile": "study.series",
     "Parameters": "study.parameters",
@@ -51,20 +51,20 @@ _MODULE_OF = {
     "Size": "plugin.sizing",
     "SolarProfile": "study.series",
     "Study": "study.study",
-    "SweepProgress": "sweeps.runner",
-    "SweepResult": "sweeps.table",
+    "SweepProgress": "batch.runner",
+    "SweepResult": "analyses.table",
     "Table": "study.base",
     "Technology": "plugin.technology",
     "Window": "study.window",
-    "break_even": "sweeps.entering",
+    "break_even": "analyses.break_even",
     "hookimpl": "plugin.markers",
     "inspect_file": "site.series",
     "load_result": "result",
     "load_study": "plugin.loading",
     "need": "report.need",
     "solve": "planning",
-    "stress": "sweeps.stressing",
-    "sweep": "sweeps.varying",
+    "stress": "analyses.stress",
+    "sweep": "analyses.sweep",
 }
 
 __all__ = [

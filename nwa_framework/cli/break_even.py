@@ -12,7 +12,7 @@ from nwa_framework.cli.solve import Engine
 from nwa_framework.errors import InputError
 
 if TYPE_CHECKING:
-    from nwa_framework.sweeps.entering import BreakEven, Trial
+    from nwa_framework.analyses.break_even import BreakEven, Trial
 
 
 def break_even(
@@ -41,14 +41,14 @@ def break_even(
     key, low, high = _key_and_range(vary)
     loaded = common.open_study(study, assignments, plugins)
 
-    from nwa_framework.sweeps import entering
+    from nwa_framework.analyses import break_even as analysis
 
     def show(trial: "Trial") -> None:
         bought = f"{trial.size:.4g} {trial.unit}" if trial.in_plan else "not in the plan"
         common.err.print(f"{trial.value:>12.6g}  {bought}, upgrade year {trial.expansion_year}")
 
     common.err.print(f"Solving for {technology} at values of {key}")
-    found = entering.break_even(
+    found = analysis.break_even(
         loaded,
         technology,
         key,
@@ -72,8 +72,8 @@ def break_even(
 
 
 def _key_and_range(vary: list[str]) -> tuple[str, float, float]:
-    from nwa_framework.sweeps.notation import parse_vary
-    from nwa_framework.sweeps.values import is_number
+    from nwa_framework.cli.vary import parse_vary
+    from nwa_framework.study.values import is_number
 
     (key, given), *others = parse_vary(vary).items()
     ends = list(given.values()) if isinstance(given, dict) else given

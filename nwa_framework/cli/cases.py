@@ -13,8 +13,8 @@ from nwa_framework.cli import common
 from nwa_framework.cli.guard import STOPPED
 
 if TYPE_CHECKING:
-    from nwa_framework.sweeps.runner import SweepProgress
-    from nwa_framework.sweeps.table import SweepResult
+    from nwa_framework.analyses.table import SweepResult
+    from nwa_framework.batch.runner import SweepProgress
 
 MOST_ROWS_PRINTED = 60
 MOST_REASONS_PRINTED = 10
@@ -136,7 +136,7 @@ def _print_table(
 
 
 def _changes(row: dict[str, Any]) -> str:
-    from nwa_framework.sweeps.values import assignments_text
+    from nwa_framework.study.values import assignments_text
 
     names = list(row)
     keys = [row["varied"]] if "varied" in row else names[1 : names.index("status")]

@@ -35,16 +35,16 @@ def stress(
 
     Vary any key of the study, or delivered.NAME: the share of its promise that a technology keeps.
     """
+    from nwa_framework.analyses import stress as analysis
+    from nwa_framework.cli.vary import parse_vary
     from nwa_framework.cli.verdict import money
     from nwa_framework.plugin.importing import import_plugin
     from nwa_framework.result import load_result
-    from nwa_framework.sweeps import stressing
-    from nwa_framework.sweeps.notation import parse_vary
 
     varied, folder = parse_vary(vary) if vary else None, out or result / "stress"
     plan = load_result(result)
     with cases.showing_progress() as progress:
-        stressed = stressing.stress(
+        stressed = analysis.stress(
             plan,
             varied,
             overrides=common.parse_overrides(assignments),
@@ -71,7 +71,7 @@ def stress(
         "regret": lambda row: money(row["regret"], currency),
         "year if replanned": lambda row: str(row["replanned_expansion_year"]),
     }
-    cases.finish(stressed, [folder / stressing.TABLE], as_json, columns)
+    cases.finish(stressed, [folder / analysis.TABLE], as_json, columns)
 
 
 def _shortfall(row: dict[str, Any]) -> str:

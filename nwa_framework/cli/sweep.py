@@ -38,18 +38,18 @@ def sweep(
 
     Each case is saved as it ends. Run the same command again, and only what is missing is solved.
     """
-    from nwa_framework.sweeps.notation import parse_vary
+    from nwa_framework.cli.vary import parse_vary
 
     varied = parse_vary(vary) if vary else None
     folder = out or default_folder(study) / "sweep"
     loaded = common.open_study(study, assignments, plugins)
 
+    from nwa_framework.analyses import sweep as analysis
     from nwa_framework.cli.verdict import money
     from nwa_framework.report.words import significant
-    from nwa_framework.sweeps import varying
 
     with cases.showing_progress() as progress:
-        result = varying.sweep(
+        result = analysis.sweep(
             loaded,
             varied,
             method=method.value if method else None,
@@ -77,4 +77,4 @@ def sweep(
             for name in names[names.index("savings") + 1 : -1]
         },
     }
-    cases.finish(result, [folder / varying.TABLE, folder / varying.PAGE], as_json, columns)
+    cases.finish(result, [folder / analysis.TABLE, folder / analysis.PAGE], as_json, columns)

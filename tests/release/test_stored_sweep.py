@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import nwa_framework as nwa
-from nwa_framework.sweeps.store import Store
+from nwa_framework.batch.store import Store
 from release.interface import PRICE, STUDY
 
 STORED = Path(__file__).parent / "sweep_0.1.0"

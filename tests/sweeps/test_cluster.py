@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 import nwa_framework as nwa
+from nwa_framework.batch import cluster as cluster_module
 from nwa_framework.plugin.importing import import_plugin
-from nwa_framework.sweeps import cluster as cluster_module
 from sweeps import sites
 from sweeps.sites import PRICE, cheapest, counts, study, write_load, write_study
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import nwa_framework as nwa
-from nwa_framework.sweeps.design import choose_design, make_cases
-from nwa_framework.sweeps.notation import parse_vary
+from nwa_framework.analyses.design import choose_design, make_cases
+from nwa_framework.cli.vary import parse_vary
 from sweeps.sites import GROWTH, PRICE, study
 
 

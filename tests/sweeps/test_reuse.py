@@ -12,12 +12,12 @@ import psutil
 import pytest
 
 import nwa_framework as nwa
+from nwa_framework.batch.inputs import Packer
+from nwa_framework.batch.job import Job
+from nwa_framework.batch.software import Software
 from nwa_framework.planning import Settings
 from nwa_framework.plugin.importing import import_plugin
 from nwa_framework.plugin.registry import Registry
-from nwa_framework.sweeps.inputs import Packer
-from nwa_framework.sweeps.job import Job
-from nwa_framework.sweeps.software import Software
 from sweeps import sites
 from sweeps.sites import PRICE, cheapest, counts, read_rows, study, write_load, write_study
 

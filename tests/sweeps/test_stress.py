@@ -5,10 +5,10 @@ import pytest
 from typer.testing import CliRunner
 
 import nwa_framework as nwa
+from nwa_framework.analyses.held_plan import HeldPlan, stress_outcome
 from nwa_framework.cli import app
 from nwa_framework.model.problem import build_problem
 from nwa_framework.planning import Settings
-from nwa_framework.sweeps.holding import HeldPlan, stress_outcome
 from sweeps.sites import GROWTH, PRICE, cheapest, read_rows, study, write_load, write_study
 
 PAID = 2 * 200e3

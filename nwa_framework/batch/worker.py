@@ -14,7 +14,7 @@ def serve() -> None:
     os.dup2(2, 1)  # What a plugin or a solver prints must not be taken for an answer.
     calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(calls,), daemon=True).start()
-    import_module("nwa_framework.sweeps.job")
+    import_module("nwa_framework.batch.job")
     while True:
         function, arguments = pickle.loads(calls.get())
         answer = function(*arguments)

@@ -11,10 +11,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from nwa_framework.batch.inputs import DataFile
+from nwa_framework.batch.software import DISTRIBUTION, Software
 from nwa_framework.errors import InputError, NwaError
-from nwa_framework.sweeps.inputs import DataFile
-from nwa_framework.sweeps.outcome import Outcome
-from nwa_framework.sweeps.software import DISTRIBUTION, Software
+from nwa_framework.records.outcome import Outcome
 
 CONNECT_SECONDS = 10
 PATIENCE_SECONDS = 120

@@ -7,19 +7,18 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
+from nwa_framework.batch.fingerprints import object_digest
+from nwa_framework.batch.inputs import DataFile, file_hash, files_in, with_files
+from nwa_framework.batch.software import Software
 from nwa_framework.errors import InfeasibleError, InputError, NwaError, StoppedError
 from nwa_framework.model.problem import Problem, build_problem
 from nwa_framework.planning import Settings, solve_problem
 from nwa_framework.plugin.loading import load_study
-from nwa_framework.sweeps.digests import object_digest
-from nwa_framework.sweeps.holding import HeldPlan, derated, purchases_in, stress_outcome
-from nwa_framework.sweeps.inputs import DataFile, file_hash, files_in, with_files
-from nwa_framework.sweeps.outcome import Outcome, sizes_of
-from nwa_framework.sweeps.software import Software
+from nwa_framework.records.outcome import Outcome, sizes_of
 
 FIGURES = ("expansion_year", "total_cost", "gap", "years_deferred", "savings")
 Contents = Mapping[str, bytes] | None
@@ -31,15 +30,43 @@ _one_at_a_time = threading.Lock()
 
 @dataclass(frozen=True)
 class Job:
+    """Plans a study. An analysis that asks something else of each case makes a subclass."""
+
     tables: Mapping[str, Any]
     settings: Settings
-    plan: HeldPlan | None = None
-    """The plan that a stress test holds fixed."""
-    delivered: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def types(self) -> list[str]:
         return [table["type"] for table in self.tables["technologies"].values()]
+
+    def terms(self) -> object:
+        """What the outcome depends on, beyond the study, the settings and the software."""
+        return None
+
+    def alters(self, instance: str) -> bool:
+        """Whether the instance is solved otherwise than its table says."""
+        return False
+
+    def check(self, problem: Problem) -> None:
+        """Raises `InputError` if the job does not fit the problem."""
+
+    def solve(self, problem: Problem, started: float) -> Outcome:
+        limit = self.settings.time_limit
+        try:
+            summary = solve_problem(problem, self.settings, started).summary
+        except InfeasibleError as error:
+            return Outcome(status="infeasible", reason=str(error))
+        except StoppedError as error:
+            return Outcome(status="stopped", reason=str(error), time_limit=limit)
+        is_stopped = summary.status == "stopped"
+        return Outcome(
+            status=summary.status,
+            reason="The time limit came before the gap closed." if is_stopped else "",
+            figures={name: getattr(summary, name) for name in FIGURES},
+            sizes=sizes_of({name: each.sizes for name, each in summary.technologies.items()}),
+            warnings=summary.warnings,
+            time_limit=limit if is_stopped else None,
+        )
 
     def fingerprint(self, software: Software) -> str:
         """Changes with anything that the outcome depends on, and not with where files lie."""
@@ -47,7 +74,7 @@ class Job:
             [
                 with_files(self.tables, lambda file: (file.name, file.sha256)),
                 (self.settings.engine, self.settings.gap),
-                (self.plan and self.plan.digest, sorted(self.delivered.items())),
+                self.terms(),
                 (software.framework, [software.digests[name] for name in self.types]),
             ]
         )
@@ -65,7 +92,7 @@ class Job:
         )
         fresh = {}
         for name, table in self.tables["technologies"].items():
-            digest = object_digest([seen_by_plugins, name, table, name in self.delivered])
+            digest = object_digest([seen_by_plugins, name, table, self.alters(name)])
             if digest not in checked:
                 checked.add(digest)
                 fresh[name] = table
@@ -77,9 +104,7 @@ def check_job(packed: bytes, contents: Contents) -> Outcome:
 
     def check(job: Job, build: Callable[[], Problem]) -> Outcome:
         try:
-            problem = build()
-            if job.plan is not None:
-                purchases_in(derated(problem, job.delivered), job.plan)
+            job.check(build())
         except InputError:
             raise
         except Exception:
@@ -90,29 +115,11 @@ def check_job(packed: bytes, contents: Contents) -> Outcome:
 
 
 def solve_job(packed: bytes, contents: Contents) -> Outcome:
-    return _attempt(_solve, packed, contents)
+    def solve(job: Job, build: Callable[[], Problem]) -> Outcome:
+        started = time.perf_counter()
+        return job.solve(build(), started)
 
-
-def _solve(job: Job, build: Callable[[], Problem]) -> Outcome:
-    started, limit = time.perf_counter(), job.settings.time_limit
-    problem = build()
-    if job.plan is not None:
-        return stress_outcome(problem, job.plan, job.delivered, job.settings)
-    try:
-        summary = solve_problem(problem, job.settings, started).summary
-    except InfeasibleError as error:
-        return Outcome(status="infeasible", reason=str(error))
-    except StoppedError as error:
-        return Outcome(status="stopped", reason=str(error), time_limit=limit)
-    is_stopped = summary.status == "stopped"
-    return Outcome(
-        status=summary.status,
-        reason="The time limit came before the gap closed." if is_stopped else "",
-        figures={name: getattr(summary, name) for name in FIGURES},
-        sizes=sizes_of({name: each.sizes for name, each in summary.technologies.items()}),
-        warnings=summary.warnings,
-        time_limit=limit if is_stopped else None,
-    )
+    return _attempt(solve, packed, contents)
 
 
 def _attempt(

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal
 
+from nwa_framework.analyses.design import takes_whole_numbers
+from nwa_framework.batch.case import Case, refuse
 from nwa_framework.errors import InfeasibleError, InputError, StoppedError
 from nwa_framework.model.problem import build_problem
 from nwa_framework.planning import ENGINES, Settings, solve_problem
 from nwa_framework.plugin.loading import load_study
 from nwa_framework.study.messages import did_you_mean
 from nwa_framework.study.study import Study
-from nwa_framework.sweeps.design import Case, refuse, takes_whole_numbers
 
 TIGHT_GAP = 1e-7
 """Near its break-even a technology saves next to nothing, which a wider gap would not see."""

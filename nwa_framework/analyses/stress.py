@@ -2,33 +2,58 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from nwa_framework.analyses.design import choose_design, make_cases
+from nwa_framework.analyses.held_plan import HeldPlan, derated, purchases_in, stress_outcome
+from nwa_framework.analyses.preparing import prepare
+from nwa_framework.analyses.saved_study import SavedStudy
+from nwa_framework.analyses.table import SweepResult, make_result, make_rows, write_csv
+from nwa_framework.batch.case import Case, is_delivery
+from nwa_framework.batch.job import Job
+from nwa_framework.batch.runner import Runner, SweepProgress
+from nwa_framework.batch.store import Store
 from nwa_framework.errors import InputError
+from nwa_framework.model.problem import Problem
 from nwa_framework.planning import Settings
 from nwa_framework.plugin.loading import load_study
 from nwa_framework.plugin.registry import Registry
+from nwa_framework.records.outcome import Outcome
 from nwa_framework.result import Result, load_result
 from nwa_framework.study.files import split_key
 from nwa_framework.study.messages import did_you_mean
 from nwa_framework.study.sensitivity import Method
 from nwa_framework.study.study import Study
-from nwa_framework.sweeps.design import Case, choose_design, is_delivery, make_cases
-from nwa_framework.sweeps.holding import HeldPlan
-from nwa_framework.sweeps.job import Job
-from nwa_framework.sweeps.preparing import prepare
-from nwa_framework.sweeps.runner import Runner, SweepProgress
-from nwa_framework.sweeps.saved_study import SavedStudy
-from nwa_framework.sweeps.store import Store
-from nwa_framework.sweeps.table import SweepResult, make_result, make_rows, write_csv
-from nwa_framework.sweeps.values import is_number
+from nwa_framework.study.values import is_number
 
 TABLE = "stress.csv"
 FIGURES = (
     "expansion_year", "shortfall_mw", "total_cost", "regret",
     "replanned_expansion_year", "replanned_total_cost",
 )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class StressJob(Job):
+    """Operates a held plan in one future."""
+
+    plan: HeldPlan
+    delivered: Mapping[str, float]
+    """By instance: the share of its promise that it keeps, where that is not all."""
+
+    def terms(self) -> object:
+        return self.plan.digest, sorted(self.delivered.items())
+
+    def alters(self, instance: str) -> bool:
+        return instance in self.delivered
+
+    def check(self, problem: Problem) -> None:
+        purchases_in(derated(problem, self.delivered), self.plan)
+
+    def solve(self, problem: Problem, started: float) -> Outcome:
+        return stress_outcome(problem, self.plan, self.delivered, self.settings)
 
 
 def stress(
@@ -77,12 +102,13 @@ def stress(
                     f"technologies.{name}: the plan has bought it, so it can't be left out; "
                     f"for one that is paid for and does nothing, set delivered.{name}=0"
                 )
-        return Job(tables, settings, plan, _delivered({**always.changes, **case.changes}, offered))
+        delivered = _delivered({**always.changes, **case.changes}, offered)
+        return StressJob(tables, settings, plan, delivered)
 
     shares = {key: share for key, share in always.changes.items() if is_delivery(key)}
     prepared = prepare(base, list(design.vary), cases, registry, make_job, shares)
     with store.claimed():
-        run = runner.run(prepared, registry)
+        run = runner.run([(each.case, each.job) for each in prepared], registry)
         years = [f"shortfall_year_{year}_mw" for year in range(1, plan.expansion_year + 1)]
         rows = make_rows(prepared, run.outcomes, [*FIGURES, *years], "replanned_")
         edited = store.write({TABLE: lambda path: write_csv(path, rows)})

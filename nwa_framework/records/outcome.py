@@ -1,6 +1,6 @@
 """What is kept of one case: a few figures, and no hourly values."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
@@ -54,3 +54,8 @@ def sizes_of(by_instance: Mapping[str, Mapping[str, SizeResult]]) -> list[Bought
         for instance, sizes in by_instance.items()
         for index, (name, size) in enumerate(sizes.items())
     ]
+
+
+def sizes_among(outcomes: Iterable[Outcome]) -> list[tuple[str, str]]:
+    """The name and unit of each size that any case has."""
+    return list(dict.fromkeys((size.name, size.unit) for each in outcomes for size in each.sizes))

@@ -12,9 +12,7 @@ from typing import Any, Self
 
 import cloudpickle
 
-from nwa_framework.errors import InputError, NwaError, PluginError
-from nwa_framework.plugin.registry import Plugin, Registry
-from nwa_framework.sweeps.digests import (
+from nwa_framework.batch.fingerprints import (
     import_folder,
     is_library,
     local_digests,
@@ -22,6 +20,8 @@ from nwa_framework.sweeps.digests import (
     object_digest,
     source_digest,
 )
+from nwa_framework.errors import InputError, NwaError, PluginError
+from nwa_framework.plugin.registry import Plugin, Registry
 
 DISTRIBUTION = "nwa-framework"
 

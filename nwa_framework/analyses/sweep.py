@@ -5,20 +5,21 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from nwa_framework.analyses.design import choose_design, make_cases, value_in
+from nwa_framework.analyses.preparing import Prepared, prepare
+from nwa_framework.analyses.table import SweepResult, make_result, make_rows, write_csv
+from nwa_framework.batch.case import Case, is_delivery
+from nwa_framework.batch.job import FIGURES, Job
+from nwa_framework.batch.runner import Runner, SweepProgress
+from nwa_framework.batch.store import Store
 from nwa_framework.errors import InputError
 from nwa_framework.planning import DEFAULT_GAP, ENGINES, Settings
 from nwa_framework.plugin.loading import load_study
 from nwa_framework.plugin.registry import Registry
+from nwa_framework.report.sweep.findings import CaseInputs, Findings
+from nwa_framework.report.sweep.page import sweep_page
 from nwa_framework.study.sensitivity import Method
 from nwa_framework.study.study import Study
-from nwa_framework.sweeps.design import Case, choose_design, is_delivery, make_cases
-from nwa_framework.sweeps.findings import Findings
-from nwa_framework.sweeps.job import FIGURES, Job
-from nwa_framework.sweeps.page import sweep_page
-from nwa_framework.sweeps.preparing import Prepared, prepare
-from nwa_framework.sweeps.runner import Runner, SweepProgress
-from nwa_framework.sweeps.store import Store
-from nwa_framework.sweeps.table import SweepResult, make_result, make_rows, write_csv
 
 TABLE, PAGE = "sweep.csv", "sweep.html"
 
@@ -75,13 +76,22 @@ def sweep(
     if design.method == "one-at-a-time" and len(keys) > 1 and not has_the_study:
         to_run += prepared([Case({})])  # The centre of the tornado, which gets no row.
     with store.claimed():
-        run = runner.run(to_run, registry)
+        run = runner.run([(each.case, each.job) for each in to_run], registry)
         outcomes = run.outcomes[: len(cases)]
         rows = make_rows(cases, outcomes, FIGURES)
         result = make_result(rows, run)
         pairs = zip(to_run, run.outcomes, strict=True)
         centre = next((o for each, o in pairs if each.is_the_study and o.has_plan), None)
-        findings = Findings(study, design, cases, outcomes, centre, settings.gap, result.warnings)
+        findings = Findings(
+            study=study,
+            design=design,
+            own_values={key: value_in(study, key, registry) for key in keys},
+            cases=[_inputs(each) for each in cases],
+            outcomes=outcomes,
+            as_it_stands=centre,
+            gap=settings.gap,
+            warnings=result.warnings,
+        )
         result.warnings.extend(
             store.write(
                 {
@@ -91,3 +101,8 @@ def sweep(
             )
         )
     return result
+
+
+def _inputs(prepared: Prepared) -> CaseInputs:
+    years = prepared.job.tables["horizon"]["years"]
+    return CaseInputs(list(prepared.case.changes), prepared.values, years)

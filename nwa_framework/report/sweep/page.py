@@ -4,14 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 from importlib.metadata import version
 
-from nwa_framework.plugin.registry import Registry
+from nwa_framework.records.outcome import sizes_among
 from nwa_framework.report import words
 from nwa_framework.report.page import Block, Chart, Notes, Page, Section, Table
-from nwa_framework.sweeps.charts import plan_against, tornado
-from nwa_framework.sweeps.design import value_in
-from nwa_framework.sweeps.findings import Findings, short_text
-from nwa_framework.sweeps.software import DISTRIBUTION
-from nwa_framework.sweeps.table import size_columns
+from nwa_framework.report.sweep.charts import plan_against, tornado
+from nwa_framework.report.sweep.findings import Findings, short_text
 
 MOST_ROWS = 500
 MOST_REASONS = 20
@@ -42,7 +39,7 @@ def sweep_page(findings: Findings) -> str:
         opening=list(_notes(findings)),
         sections=sections,
         footer=f"Costs are present values. The target gap of each case is {findings.gap:g}. "
-        f"Made by {DISTRIBUTION} {version(DISTRIBUTION)}.",
+        f"Made by nwa-framework {version('nwa-framework')}.",
     ).html()
 
 
@@ -67,12 +64,11 @@ def _lead(findings: Findings) -> Iterator[str]:
         yield f"The upgrade year runs from {min(years)} to {max(years)}{mover}."
     pairs = zip(findings.cases, findings.outcomes, strict=True)
     if unneeded := sum(
-        outcome.figures.get("expansion_year") == each.job.tables["horizon"]["years"]
-        for each, outcome in pairs
+        outcome.figures.get("expansion_year") == each.years for each, outcome in pairs
     ):
         yield f"In {words.count(unneeded, 'case')} it is not needed within the horizon."
     often: dict[str, list[str]] = {"every plan": [], "some plans": [], "no plan": []}
-    for name, unit in size_columns(planned):
+    for name, unit in sizes_among(planned):
         bought = [outcome.size(name, unit) > LEAST_SIZE for outcome in planned]
         often["every plan" if all(bought) else "some plans" if any(bought) else "no plan"] += [name]
     yield from (
@@ -127,17 +123,15 @@ def _tornadoes(findings: Findings) -> Iterator[Block]:
 
 def _responses(findings: Findings) -> Iterator[Block]:
     yield f"{MARKS[findings.design.method]} A dotted line is the study's own value."
-    registry = Registry(findings.study._plugins)
     for key in findings.design.vary:
         if findings.groups(key):
-            own = value_in(findings.study, key, registry)
-            yield Chart(findings.label(key), plan_against(findings, key, own))
+            yield Chart(findings.label(key), plan_against(findings, key))
         else:
             yield Chart(findings.label(key), {"data": []}, "None of its cases has a plan.")
 
 
 def _cases(findings: Findings) -> Table:
-    keys, sizes = list(findings.design.vary), list(size_columns(findings.outcomes))
+    keys, sizes = list(findings.design.vary), sizes_among(findings.outcomes)
     by_key = findings.design.method == "one-at-a-time" and len(keys) > 1
     scales = {
         figure: words.money_scale(
@@ -147,8 +141,8 @@ def _cases(findings: Findings) -> Table:
     }
     rows: list[list[str]] = []
     for each, outcome in list(zip(findings.cases, findings.outcomes, strict=True))[:MOST_ROWS]:
-        row = [str(len(rows) + 1), *(map(findings.label, each.case.changes) if by_key else ())]
-        row += [short_text(each.values[key]) for key in each.case.changes]
+        row = [str(len(rows) + 1), *(map(findings.label, each.changed) if by_key else ())]
+        row += [short_text(each.values[key]) for key in each.changed]
         row.append(outcome.status)
         if outcome.has_plan:
             row.append(str(outcome.figures["expansion_year"]))

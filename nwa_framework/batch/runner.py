@@ -9,18 +9,17 @@ from typing import Any, Literal
 
 import cloudpickle
 
+from nwa_framework.batch.case import Case, refuse
+from nwa_framework.batch.cluster import ClusterPool
+from nwa_framework.batch.inputs import files_in
+from nwa_framework.batch.job import Job, check_job, solve_job
+from nwa_framework.batch.local_pool import LocalPool
+from nwa_framework.batch.software import Software
+from nwa_framework.batch.store import Store
 from nwa_framework.errors import InputError
 from nwa_framework.planning import default_workers
 from nwa_framework.plugin.registry import Registry
-from nwa_framework.sweeps.cluster import ClusterPool
-from nwa_framework.sweeps.design import Case, refuse
-from nwa_framework.sweeps.inputs import files_in
-from nwa_framework.sweeps.job import Job, check_job, solve_job
-from nwa_framework.sweeps.local import LocalPool
-from nwa_framework.sweeps.outcome import Outcome
-from nwa_framework.sweeps.preparing import Prepared
-from nwa_framework.sweeps.software import Software
-from nwa_framework.sweeps.store import Store
+from nwa_framework.records.outcome import Outcome
 
 WATCH_SECONDS = 1.0
 PENDING = Outcome(status="pending", reason="The run was stopped before this case.")
@@ -57,14 +56,14 @@ class Runner:
         if self.workers is not None and self.scheduler is not None:
             raise InputError("workers: counts local processes; leave it out with a scheduler")
 
-    def run(self, prepared: Sequence[Prepared], registry: Registry) -> Run:
+    def run(self, cases: Sequence[tuple[Case, Job]], registry: Registry) -> Run:
         """On Ctrl-C, what was not reached comes back as pending."""
-        cases, jobs = [each.case for each in prepared], [each.job for each in prepared]
+        jobs = [job for _, job in cases]
         software = Software.needed_for({name for job in jobs for name in job.types}, registry)
         fingerprints = [job.fingerprint(software) for job in jobs]
         known: dict[str, Outcome] = {}
         missing: dict[str, tuple[Case, Job]] = {}
-        for fingerprint, case, job in zip(fingerprints, cases, jobs, strict=True):
+        for fingerprint, (case, job) in zip(fingerprints, cases, strict=True):
             saved = self.store.get(fingerprint)
             if saved is not None and saved.stands(job.settings.time_limit):
                 known[fingerprint] = saved

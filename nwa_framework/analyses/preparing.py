@@ -4,14 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from nwa_framework.analyses.design import value_in
+from nwa_framework.batch.case import Case, is_delivery, refuse
+from nwa_framework.batch.inputs import Packer
+from nwa_framework.batch.job import Job
 from nwa_framework.errors import InputError
 from nwa_framework.plugin.loading import load_study
 from nwa_framework.plugin.registry import Registry
 from nwa_framework.study.study import Study
-from nwa_framework.sweeps.design import Case, is_delivery, refuse, value_in
-from nwa_framework.sweeps.inputs import Packer
-from nwa_framework.sweeps.job import Job
-from nwa_framework.sweeps.values import Cell, cell, is_number
+from nwa_framework.study.values import Cell, cell, is_number
 
 
 @dataclass(frozen=True)

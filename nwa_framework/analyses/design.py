@@ -3,12 +3,12 @@
 import itertools
 import math
 import random
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
+from nwa_framework.batch.case import Case, is_delivery
 from nwa_framework.errors import InputError
 from nwa_framework.plugin.loading import load_study
 from nwa_framework.plugin.registry import Registry
@@ -16,29 +16,8 @@ from nwa_framework.study.files import split_key
 from nwa_framework.study.messages import describe
 from nwa_framework.study.sensitivity import MAX_CASES, Sensitivity, Variation
 from nwa_framework.study.study import Instance, Study
-from nwa_framework.sweeps.values import assignments_text
 
-DELIVERED = "delivered"
-"""`delivered.NAME` is the one varied key that is not the study's: see `holding.derated`."""
-MOST_FAULTS_SHOWN = 8
 DRAWN_DIGITS = 6
-
-
-@dataclass(frozen=True)
-class Case:
-    changes: Mapping[str, Any]
-    """What it sets, by dotted key."""
-
-    @property
-    def overrides(self) -> dict[str, Any]:
-        return {key: value for key, value in self.changes.items() if not is_delivery(key)}
-
-    def __str__(self) -> str:
-        return assignments_text(self.changes) or "the study as it stands"
-
-
-def is_delivery(key: str) -> bool:
-    return split_key(key)[:1] == [DELIVERED]
 
 
 def choose_design(study: Study, vary: Mapping[str, Any] | None, **options: Any) -> Sensitivity:
@@ -81,24 +60,6 @@ def make_cases(study: Study, design: Sensitivity) -> list[Case]:
         rows = itertools.product(*columns.values())
         return [Case(dict(zip(columns, row, strict=True))) for row in rows]
     return [Case({key: value}) for key, values in columns.items() for value in values]
-
-
-def refuse(faults: Iterable[tuple[Case, str]]) -> None:
-    """Raises one error for all the faulty cases, if there are any."""
-    cases_by_fault: dict[str, list[Case]] = {}
-    for case, fault in faults:
-        cases_by_fault.setdefault(fault, []).append(case)
-    if not cases_by_fault:
-        return
-    lines = ["Nothing was solved, as not every case is valid."]
-    for fault, (first, *others) in list(cases_by_fault.items())[:MOST_FAULTS_SHOWN]:
-        lines.append(f"With {first}" + (f" (and {len(others)} more):" if others else ":"))
-        told = fault.splitlines()
-        listed = told[1:] if told[0].startswith("The study has") else told
-        lines += [f"  {line.strip()}" for line in listed]
-    if len(cases_by_fault) > MOST_FAULTS_SHOWN:
-        lines.append(f"{len(cases_by_fault) - MOST_FAULTS_SHOWN} more faults are not shown.")
-    raise InputError("\n".join(lines))
 
 
 def value_in(study: Study, key: str, registry: Registry) -> Any:

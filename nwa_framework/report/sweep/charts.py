@@ -4,12 +4,11 @@ from collections.abc import Callable
 from statistics import fmean
 from typing import Any
 
+from nwa_framework.records.outcome import Outcome, sizes_among
 from nwa_framework.report import style
 from nwa_framework.report.style import Figure
-from nwa_framework.sweeps.findings import Findings, short_text
-from nwa_framework.sweeps.outcome import Outcome
-from nwa_framework.sweeps.table import size_columns
-from nwa_framework.sweeps.values import Cell, is_number
+from nwa_framework.report.sweep.findings import Findings, short_text
+from nwa_framework.study.values import Cell, is_number
 
 ROW_HEIGHT, PANEL_HEIGHT, FRAME_HEIGHT = 34, 105, 90
 PANEL_GAP = 0.16
@@ -65,10 +64,10 @@ def tornado(findings: Findings, figure: str, title: str, divisor: float = 1) -> 
     )
 
 
-def plan_against(findings: Findings, key: str, own_value: Cell) -> Figure:
+def plan_against(findings: Findings, key: str) -> Figure:
     """Panels over one axis: the expansion year, and then the sizes in each unit."""
     values = list(dict.fromkeys(value for value, _ in findings.points(key)))
-    is_numeric = all(map(is_number, values))
+    is_numeric, own_value = all(map(is_number, values)), findings.own_values[key]
     position = {value: index for index, value in enumerate(values)}
 
     def place(value: Cell) -> Any:
@@ -128,7 +127,7 @@ def plan_against(findings: Findings, key: str, own_value: Cell) -> Figure:
 def _panels(findings: Findings) -> dict[str, list[tuple[str, str, Reader]]]:
     """By the title of its axis: each series' name, colour and value."""
     enabled = [name for name, each in findings.study.technologies.items() if each.enabled]
-    sizes = size_columns(findings.outcomes)
+    sizes = sizes_among(findings.outcomes)
     colours = style.technology_colours(dict.fromkeys([*enabled, *(name for name, _ in sizes)]))
     panels: dict[str, list[tuple[str, str, Reader]]] = {
         "Upgrade year": [("upgrade year", style.PLAN, lambda o: o.figures["expansion_year"] or 0)]

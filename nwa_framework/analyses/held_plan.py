@@ -10,15 +10,15 @@ import pandas as pd
 import scipy.sparse as sp
 import xarray as xr
 
+from nwa_framework.batch.fingerprints import object_digest
 from nwa_framework.engines import dantzig_wolfe
 from nwa_framework.errors import InfeasibleError, InputError
 from nwa_framework.model.matrices import Affine, Matrices, VariableLayout
 from nwa_framework.model.problem import Problem, tolerated
 from nwa_framework.planning import Settings, solve_problem
+from nwa_framework.records.outcome import Outcome, sizes_of
 from nwa_framework.records.record import Record
 from nwa_framework.records.summary import SizeResult, Summary
-from nwa_framework.sweeps.digests import object_digest
-from nwa_framework.sweeps.outcome import Outcome, sizes_of
 
 NEGLIGIBLE = 1e-7
 

@@ -9,10 +9,10 @@ from typing import Literal
 
 import pandas as pd
 
-from nwa_framework.sweeps.outcome import Bought, Outcome
-from nwa_framework.sweeps.preparing import Prepared
-from nwa_framework.sweeps.runner import Run
-from nwa_framework.sweeps.values import Cell
+from nwa_framework.analyses.preparing import Prepared
+from nwa_framework.batch.runner import Run
+from nwa_framework.records.outcome import Outcome, sizes_among
+from nwa_framework.study.values import Cell
 
 Row = dict[str, Cell]
 FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -42,15 +42,14 @@ class SweepResult:
         )
 
 
-def size_columns(outcomes: Iterable[Outcome], prefix: str = "") -> dict[tuple[str, str], str]:
+def _size_columns(outcomes: Iterable[Outcome], prefix: str = "") -> dict[tuple[str, str], str]:
     """A column for each size that any case has, by its name and unit."""
     columns: dict[tuple[str, str], str] = {}
-    for size in (size for outcome in outcomes for size in outcome.sizes):
-        if (size.name, size.unit) not in columns:
-            column = prefix + _column(size)
-            while column in columns.values():
-                column += "_"
-            columns[size.name, size.unit] = column
+    for size in sizes_among(outcomes):
+        column = prefix + _column(*size)
+        while column in columns.values():
+            column += "_"
+        columns[size] = column
     return columns
 
 
@@ -60,7 +59,7 @@ def make_rows(
     figures: Sequence[str],
     size_prefix: str = "",
 ) -> list[Row]:
-    columns = size_columns(outcomes, size_prefix)
+    columns = _size_columns(outcomes, size_prefix)
     tell_apart = any(len(each.case.changes) < len(each.values) for each in prepared)
     rows = []
     for number, (each, outcome) in enumerate(zip(prepared, outcomes, strict=True), start=1):
@@ -129,6 +128,6 @@ def _text(value: Cell) -> str:
     return "" if value is None else repr(value)
 
 
-def _column(size: Bought) -> str:
-    unit = "".join(filter(str.isalnum, size.unit.lower().replace("%", "percent")))
-    return f"{size.name.replace(' ', '_')}_size_{unit}".rstrip("_")
+def _column(name: str, unit: str) -> str:
+    unit = "".join(filter(str.isalnum, unit.lower().replace("%", "percent")))
+    return f"{name.replace(' ', '_')}_size_{unit}".rstrip("_")

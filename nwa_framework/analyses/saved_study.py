@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from nwa_framework.batch.inputs import Packer, file_hash, files_in
 from nwa_framework.errors import InputError
 from nwa_framework.plugin.loading import load_study
 from nwa_framework.plugin.registry import Registry
 from nwa_framework.records.summary import Summary
 from nwa_framework.study.files import split_key
 from nwa_framework.study.study import Study
-from nwa_framework.sweeps.inputs import Packer, file_hash, files_in
 
 
 class SavedStudy:

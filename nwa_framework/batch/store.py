@@ -9,7 +9,7 @@ from filelock import FileLock, Timeout
 
 from nwa_framework.errors import InputError
 from nwa_framework.records.folder import check_folder, write_folder
-from nwa_framework.sweeps.outcome import Outcome
+from nwa_framework.records.outcome import Outcome
 
 CASES = "cases"
 LOCK = ".nwa-lock"

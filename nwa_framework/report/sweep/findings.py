@@ -1,18 +1,28 @@
 """What a sweep found, arranged by key: the points of its charts and the bars of its tornado."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
+from typing import Any
 
+from nwa_framework.records.outcome import Outcome
 from nwa_framework.report import words
 from nwa_framework.study.sensitivity import Sensitivity
 from nwa_framework.study.study import Study
-from nwa_framework.sweeps.outcome import Outcome
-from nwa_framework.sweeps.preparing import Prepared
-from nwa_framework.sweeps.values import Cell, is_number, value_text
+from nwa_framework.study.values import Cell, is_number, value_text
 
 DRAWN_GROUPS = 3
+
+
+@dataclass(frozen=True)
+class CaseInputs:
+    changed: Sequence[str]
+    """The keys that the case sets."""
+    values: Mapping[str, Cell]
+    """What every varied key holds in it."""
+    years: int
+    """Its horizon."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +51,9 @@ class Swing:
 class Findings:
     study: Study
     design: Sensitivity
-    cases: Sequence[Prepared]
+    own_values: Mapping[str, Any]
+    """What each varied key holds in the study itself."""
+    cases: Sequence[CaseInputs]
     outcomes: Sequence[Outcome]
     as_it_stands: Outcome | None
     """The study's own plan, if it was among the cases."""
@@ -61,7 +73,7 @@ class Findings:
         found = [
             (each.values[key], outcome)
             for each, outcome in zip(self.cases, self.outcomes, strict=True)
-            if key in each.case.changes
+            if key in each.changed
         ]
         if all(is_number(value) for value, _ in found):
             found.sort(key=lambda point: float(point[0] or 0))

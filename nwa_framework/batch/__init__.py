@@ -1,0 +1,1 @@
+"""Runs many cases on local processes or a cluster, and keeps each under its fingerprint."""

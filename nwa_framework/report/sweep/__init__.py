@@ -1,0 +1,1 @@
+"""A sweep for readers: `sweep.html` and its charts."""

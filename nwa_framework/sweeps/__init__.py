@@ -1,1 +1,0 @@
-"""Many cases of one study: sweeps, break-even searches and stress tests."""

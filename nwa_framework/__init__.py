@@ -30,8 +30,8 @@ if TYPE_CHECKING:
     from nwa_framework.plugin.technology import Technology
     from nwa_framework.report.need import need
     from nwa_framework.result import Result, load_result
-    from nwa_framework.site.reading import Reading
-    from nwa_framework.site.series import inspect_file
+    from nwa_framework.series.inspection import inspect_file
+    from nwa_framework.series.reading import Reading
     from nwa_framework.study.base import Table
     from nwa_framework.study.parameters import Parameters
     from nwa_framework.study.series import LoadProfile, PriceProfile, Series, SolarProfile
@@ -45,7 +45,7 @@ _MODULE_OF = {
     "Parameters": "study.parameters",
     "PriceProfile": "study.series",
     "Progress": "engines.ledger",
-    "Reading": "site.reading",
+    "Reading": "series.reading",
     "Result": "result",
     "Series": "study.series",
     "Size": "plugin.sizing",
@@ -58,7 +58,7 @@ _MODULE_OF = {
     "Window": "study.window",
     "break_even": "analyses.break_even",
     "hookimpl": "plugin.markers",
-    "inspect_file": "site.series",
+    "inspect_file": "series.inspection",
     "load_result": "result",
     "load_study": "plugin.loading",
     "need": "report.need",

@@ -7,7 +7,7 @@ import numpy as np
 from variants import Tables, tables_of, without_growth
 
 import nwa_framework as nwa
-from nwa_framework.site.series import read_on_calendar
+from nwa_framework.series.on_calendar import read_on_calendar
 from nwa_framework.site.site import Site
 
 FINAL_PEAK_OVER_LIMIT = 65.5 / 60

@@ -9,7 +9,7 @@ from nwa_framework.cli.common import JsonOption, out, print_json, warn
 from nwa_framework.errors import InputError
 
 if TYPE_CHECKING:
-    from nwa_framework.site.reading import Reading
+    from nwa_framework.series.reading import Reading
 
 # Facts by the end of their names, with the unit that then follows the number.
 _UNITS = {
@@ -65,7 +65,7 @@ def inspect(
         if not all("=" in pair for pair in where):
             raise InputError("--where: write COLUMN=TEXT, such as meter=A")
         keys["where"] = dict(pair.split("=", 1) for pair in where)
-    from nwa_framework.site.series import inspect_file
+    from nwa_framework.series.inspection import inspect_file
 
     reading = inspect_file(file, kind, **keys)
     if as_json:

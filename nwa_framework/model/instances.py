@@ -8,7 +8,8 @@ import numpy as np
 from pydantic import BaseModel
 
 from nwa_framework.plugin.registry import Plugin, Registry
-from nwa_framework.site.series import Reading, read_on_calendar
+from nwa_framework.series.on_calendar import read_on_calendar
+from nwa_framework.series.reading import Reading
 from nwa_framework.site.site import Site
 from nwa_framework.study.parameters import Parameters
 from nwa_framework.study.series import Series

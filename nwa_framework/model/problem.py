@@ -14,7 +14,7 @@ from nwa_framework.model.matrices import Matrices, to_matrices
 from nwa_framework.plugin.context import Context
 from nwa_framework.plugin.registry import Registry
 from nwa_framework.plugin.sizing import SizeAccounts
-from nwa_framework.site.series import Reading
+from nwa_framework.series.reading import Reading
 from nwa_framework.site.site import Site, build_site
 from nwa_framework.study.study import Study
 

@@ -1,1 +1,1 @@
-"""The site: a study's files and rules turned into arrays on one calendar."""
+"""The site: load by year, the limit, the prices and the cost of the upgrade."""

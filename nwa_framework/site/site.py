@@ -6,14 +6,17 @@ import numpy as np
 
 from nwa_framework.errors import InputError
 from nwa_framework.readers.numbers import OPEN_MARK
-from nwa_framework.site.calendar import Calendar
-from nwa_framework.site.series import Reading, read_base_year, read_on_calendar
+from nwa_framework.series.calendar import Calendar
+from nwa_framework.series.on_calendar import read_base_year, read_on_calendar
+from nwa_framework.series.reading import Reading
 from nwa_framework.site.spending import purchase_spending
-from nwa_framework.site.tariff import Prices, price_tariff, with_holidays
 from nwa_framework.study.base import MAX_INSTANCE_STEPS, MAX_STEPS, MAX_STEPS_PER_YEAR
 from nwa_framework.study.expansion import Expansion
 from nwa_framework.study.load import BlockLoad, Load
 from nwa_framework.study.study import Study
+from nwa_framework.tariffs.holidays import with_holidays
+from nwa_framework.tariffs.prices import Prices
+from nwa_framework.tariffs.pricing import price_tariff
 
 SUSPICIOUS_RATIO = 100
 

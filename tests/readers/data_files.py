@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from nwa_framework.site.series import read_base_year
+from nwa_framework.series.on_calendar import read_base_year
 from nwa_framework.study.study import Study
 
 

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from nwa_framework.errors import InputError
-from nwa_framework.site.series import inspect_file, read_base_year, read_on_calendar
+from nwa_framework.series.inspection import inspect_file
+from nwa_framework.series.on_calendar import read_base_year, read_on_calendar
 from nwa_framework.study.series import SolarProfile
 from readers.data_files import iso, said, steps_of, study_of, sunshine, write
 

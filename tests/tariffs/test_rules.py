@@ -7,9 +7,9 @@ from pydantic import ValidationError
 from pytest import approx
 
 from nwa_framework.errors import InputError
-from nwa_framework.site.tariff import with_holidays
 from nwa_framework.study.tariff import Tariff
 from nwa_framework.study.window import Window
+from nwa_framework.tariffs.holidays import with_holidays
 from tariffs.helpers import (
     JANUARY,
     YEAR,

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.urdb.document import MAX_BYTES
+from nwa_framework.tariffs.urdb.document import MAX_BYTES
 from tariffs.helpers import (
     always,
     bills,

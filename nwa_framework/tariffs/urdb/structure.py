@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from nwa_framework.readers.urdb.account import Account, remedy
-from nwa_framework.readers.urdb.fields import ENERGY, Record, canonical, quote
+from nwa_framework.tariffs.urdb.account import Account, remedy
+from nwa_framework.tariffs.urdb.fields import ENERGY, Record, canonical, quote
 
 _ENERGY_UNITS = {"kwh", "kwhdaily", "kwhkw", "kwhkwdaily", "kwhkva", "kwhkvadaily"}
 _DEMAND_UNITS = {"kw", "kva"}

@@ -7,8 +7,8 @@ from datetime import date
 import numpy as np
 
 from nwa_framework.errors import InputError
-from nwa_framework.site.calendar import Calendar
-from nwa_framework.site.series import Reading
+from nwa_framework.series.calendar import Calendar
+from nwa_framework.series.reading import Reading
 from nwa_framework.study.tariff import Holidays, Tariff
 
 

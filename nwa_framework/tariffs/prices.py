@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nwa_framework.site.series import Reading
+from nwa_framework.series.reading import Reading
 
 KILO_PER_MEGA = 1000
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nwa_framework.readers.urdb import Tiers
-from nwa_framework.site.prices import KILO_PER_MEGA, BilledPeak, billed_mw
+from nwa_framework.tariffs.prices import KILO_PER_MEGA, BilledPeak, billed_mw
+from nwa_framework.tariffs.urdb.structure import Tiers
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.urdb import Amount, Charge, Rate, canonical, remedy
-from nwa_framework.site.calendar import Calendar
-from nwa_framework.site.prices import KILO_PER_MEGA, Prices, ratchet_weight
-from nwa_framework.site.series import Reading
-from nwa_framework.site.tiers import Line, MonthlyDemand, MonthlyEnergy
+from nwa_framework.series.calendar import Calendar
+from nwa_framework.series.reading import Reading
+from nwa_framework.tariffs.prices import KILO_PER_MEGA, Prices, ratchet_weight
+from nwa_framework.tariffs.urdb.account import remedy
+from nwa_framework.tariffs.urdb.fields import canonical
+from nwa_framework.tariffs.urdb.rate import Amount, Charge, Rate
+from nwa_framework.tariffs.urdb.tiers import Line, MonthlyDemand, MonthlyEnergy
 
 MAX_TIER_ERROR = 1e-3
 """Share of a year's bill by which holding the base year's tiers may miss, before a refusal."""

@@ -11,7 +11,7 @@ from typing import Any
 from nwa_framework.errors import InputError
 from nwa_framework.readers.files import read_bytes
 from nwa_framework.readers.request import listed
-from nwa_framework.readers.urdb.fields import (
+from nwa_framework.tariffs.urdb.fields import (
     ENERGY,
     FLAT_DEMAND,
     TIMED_DEMAND,

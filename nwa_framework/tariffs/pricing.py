@@ -5,16 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.urdb import read_rate
-from nwa_framework.site.calendar import Calendar
-from nwa_framework.site.holidays import describe_holidays, with_holidays
-from nwa_framework.site.prices import KILO_PER_MEGA, BilledPeak, Prices, ratchet_weight
-from nwa_framework.site.series import read_on_calendar
-from nwa_framework.site.urdb import price_rate
+from nwa_framework.series.calendar import Calendar
+from nwa_framework.series.on_calendar import read_on_calendar
 from nwa_framework.study.tariff import DemandCharge, Tariff
 from nwa_framework.study.window import Window
-
-__all__ = ["BilledPeak", "Prices", "price_tariff", "with_holidays"]
+from nwa_framework.tariffs.holidays import describe_holidays, with_holidays
+from nwa_framework.tariffs.prices import KILO_PER_MEGA, BilledPeak, Prices, ratchet_weight
+from nwa_framework.tariffs.urdb.pricing import price_rate
+from nwa_framework.tariffs.urdb.rate import read_rate
 
 
 def price_tariff(tariff: Tariff, calendar: Calendar, load: np.ndarray) -> Prices:

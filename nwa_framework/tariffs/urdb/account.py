@@ -3,7 +3,7 @@
 from typing import Any
 
 from nwa_framework.readers import request
-from nwa_framework.readers.urdb.fields import ENERGY, Record, quote
+from nwa_framework.tariffs.urdb.fields import ENERGY, Record, quote
 
 _DESCRIPTIVE = {
     *("approved", "country", "demandunits", "eiaid", "id", "isdefault", "latestupdate"),

@@ -10,7 +10,9 @@ from nwa_framework.errors import InputError
 from nwa_framework.readers.clock import Clock
 from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account
 from nwa_framework.readers.year import Span, Year
-from nwa_framework.site.calendar import Calendar
+from nwa_framework.series.calendar import Calendar
+
+NOTABLE_HIDDEN_PEAK = 0.02
 
 
 @dataclass(frozen=True)
@@ -121,3 +123,17 @@ def _report_other_year(year: Year, calendar: Calendar, follows_sun: bool, accoun
         account.note(text)
     else:
         account.warn(f"{text} Their weekdays and weather are not the load's.")
+
+
+def report_steps(year: Year, minutes: int, account: Account) -> None:
+    own = year.step // MINUTE
+    if own > minutes:
+        account.note(f"Each value of {own} minutes is repeated over planning steps of {minutes}.")
+    if own < minutes and (peak := year.values.max()) > 0:
+        averaged = resample(year.values, year.step, minutes * MINUTE).max()
+        hidden = 1 - averaged / peak
+        (account.warn if hidden > NOTABLE_HIDDEN_PEAK else account.note)(
+            f"Averaging to planning steps of {minutes} minutes hides {hidden * 100:.2f} % of the "
+            f"peak: {peak:,.6g} MW becomes {averaged:,.6g} MW. "
+            "`horizon.step_minutes` sets the step."
+        )

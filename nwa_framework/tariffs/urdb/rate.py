@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.urdb.account import Account
-from nwa_framework.readers.urdb.document import find_record
-from nwa_framework.readers.urdb.fields import (
+from nwa_framework.tariffs.urdb.account import Account
+from nwa_framework.tariffs.urdb.document import find_record
+from nwa_framework.tariffs.urdb.fields import (
     ENERGY,
     FLAT_DEMAND,
     TIMED_DEMAND,
@@ -19,7 +19,7 @@ from nwa_framework.readers.urdb.fields import (
     canonical,
     quote,
 )
-from nwa_framework.readers.urdb.structure import Tiers, read_period, read_schedule, unit_field
+from nwa_framework.tariffs.urdb.structure import Tiers, read_period, read_schedule, unit_field
 
 _DEFAULT_LOOKBACK = 11
 _EVERY_MONTH = tuple(range(1, 13))

@@ -1,7 +1,8 @@
 """Reads one series of a study into a repaired year, in the unit that its class promises."""
 
 import hashlib
-import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -10,20 +11,19 @@ import pandas as pd
 from nwa_framework.errors import InputError
 from nwa_framework.readers import quality
 from nwa_framework.readers.clock import Clock
-from nwa_framework.readers.columns import MEGA, power_unit, price_unit
 from nwa_framework.readers.files import is_markup, read_bytes
 from nwa_framework.readers.green_button import read_green_button
 from nwa_framework.readers.records import Records, open_table, read_records
-from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account, Kind, Request, counted, quoted
+from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account, Kind, Request, counted
 from nwa_framework.readers.timeline import Timeline, place_in_time
 from nwa_framework.readers.weather import as_weather, model_output
 from nwa_framework.readers.year import Span, Year, cut_year
-from nwa_framework.site import solar
+from nwa_framework.series import solar
+from nwa_framework.series.conversion import convert_file, convert_values, solar_hint
+from nwa_framework.series.reading import Reading
 from nwa_framework.study.base import MAX_NUMBER
 from nwa_framework.study.series import LoadProfile, PriceProfile, Series, SolarProfile
 
-_PER_MWH = {"per_mwh": 1.0, "per_kwh": 1000.0, "cents_per_kwh": 10.0}
-_MISSING_CODES = (-999, -9999, -99999, -999.9, -999.99, -9999.9, -9999.99)
 _DEFAULT_YEAR = 2018
 
 Facts = dict[str, float | int | str]
@@ -68,17 +68,7 @@ def from_values(series: Series, step_minutes: int) -> Profile:
     clock = Clock()
     if series.timezone:
         clock = Clock.of_zone(series.timezone, wall + np.array([0, step * len(values)]))
-    if isinstance(series, LoadProfile):
-        values = _in_mw(values, series.unit or "MW", step)
-    elif isinstance(series, PriceProfile):
-        values = values * _PER_MWH[series.unit or "per_mwh"]
-    elif isinstance(series, SolarProfile) and (
-        series.capacity_kw or series.unit not in (None, "per_unit")
-    ):
-        if series.capacity_kw is None or series.unit in (None, "per_unit"):
-            raise InputError("give both `unit` and `capacity_kw`, or values per unit of capacity")
-        values = _in_mw(values, str(series.unit), step) * 1000 / series.capacity_kw
-    year = Year(int(clock.standard(wall)), step, values, clock)
+    year = Year(int(clock.standard(wall)), step, convert_values(values, step, series), clock)
     if isinstance(series, LoadProfile):
         _scale_to_energy(year, series, Account())
     return Profile(year, sha256, _facts(year, kind_of(series)))
@@ -96,7 +86,7 @@ def from_file(series: Series, setting: Setting, account: Account) -> Profile:
     if request.kind == "load" and timeline.is_typical and not (series.year or series.start):
         raise InputError(
             "does not say which year it is, which sets the weekdays; set `year`"
-            + _solar_hint(records)
+            + solar_hint(records)
         )
     year = cut_year(records, timeline, request, setting.span, account)
     if not year.is_whole:
@@ -135,89 +125,8 @@ def _read(
             )
         records = read_records(table, request, account)
     timeline = place_in_time(records, request, account)
-    values, unit = records.values, None
-    if request.kind in ("load", "solar"):
-        values = _without_missing_codes(values, account)
-    if isinstance(series, LoadProfile):
-        unit = _unit(series.unit, power_unit(records.unit_texts), account)
-        if unit is None and not _is_rescaled(series):
-            also = (
-                ". It also needs `year`"
-                if timeline.is_typical and not (series.year or series.start)
-                else ""
-            )
-            raise InputError(
-                f"does not state the unit of {quoted(records.column)}; set `unit` to W, kW or MW, "
-                "or to Wh, kWh or MWh for the energy of each step; if the values are only a "
-                f"shape, set `scale_to_energy_mwh`{also}{_solar_hint(records)}"
-            )
-        if unit is None:
-            account.note("The values have no unit, and give only the load's shape.")
-        _check_energy(values, unit, timeline, account)
-        values = _in_mw(values, unit or "MW", timeline.length)
-    elif isinstance(series, PriceProfile):
-        unit = _unit(series.unit, price_unit(records.unit_texts), account)
-        if unit is None:
-            raise InputError(
-                f"does not state the unit of {quoted(records.column)}; "
-                'set `unit` to "per_kwh", "per_mwh" or "cents_per_kwh"'
-            )
-        values = values * _PER_MWH[unit]
-    elif isinstance(series, SolarProfile):
-        unit = _unit(series.unit, solar.stated_unit(records), account) or "per_unit"
-        if unit != "per_unit":
-            values = _in_mw(values, unit, timeline.length) * 1000
-        values = solar.per_unit(values, unit, series, records, account)
+    values, unit = convert_file(records, timeline, series, account)
     return replace(records, values=values), timeline, unit
-
-
-def _solar_hint(records: Records) -> str:
-    text = " ".join([records.column, *records.remarks])
-    return ". If it is solar output, use `--as solar`" if re.search(r"(?i)\bpv|solar", text) else ""
-
-
-def _is_rescaled(series: LoadProfile) -> bool:
-    return bool(series.scale_to_energy_mwh or getattr(series, "scale_to_peak_mw", None))
-
-
-def _unit(asked: str | None, stated: tuple[str, str] | None, account: Account) -> str | None:
-    if stated is None:
-        return asked
-    if asked is None:
-        account.note(f"The unit is {stated[0]}, from {stated[1]}.")
-    elif asked != stated[0]:
-        account.warn(
-            f"Values were read as {asked}, as `unit` says, but {stated[1]} says {stated[0]}."
-        )
-    return asked or stated[0]
-
-
-def _in_mw(values: np.ndarray, unit: str, seconds: np.ndarray | int) -> np.ndarray:
-    values = values * MEGA[unit.removesuffix("h")]
-    return values * (HOUR / seconds) if unit.endswith("h") else values
-
-
-def _without_missing_codes(values: np.ndarray, account: Account) -> np.ndarray:
-    coded = np.isin(values, _MISSING_CODES)
-    if not coded.any() or (values[~coded] < values[coded].max() / 2).any():
-        return values
-    account.note(f"{values[coded][0]:g} is a code for no value: {counted(coded.sum(), 'cell')}.")
-    return np.where(coded, np.nan, values)
-
-
-def _check_energy(
-    values: np.ndarray, unit: str | None, timeline: Timeline, account: Account
-) -> None:
-    if unit is None or not unit.endswith("h"):
-        return
-    if not timeline.is_regular:
-        raise InputError(f"has {unit} at uneven times, so power is unknown; export equal steps")
-    change = np.diff(values[np.argsort(timeline.start)])
-    if len(change) > 100 and (change < 0).mean() < 0.001 and (change > 0).mean() > 0.5:
-        account.warn(
-            "The values only ever rise, like a meter's running total, but were read as the energy "
-            "of each step. If they are totals, export their differences."
-        )
 
 
 def _repair(year: Year, series: Series, setting: Setting, account: Account) -> None:
@@ -290,3 +199,21 @@ def _facts(year: Year, kind: Kind) -> Facts:
         if kind == "price":
             facts["negative_steps"] = int((values < 0).sum())
     return facts
+
+
+@contextmanager
+def naming(key: str | None, series: Series) -> Iterator[None]:
+    """Puts the key and the file before a reader's message."""
+    try:
+        yield
+    except InputError as error:
+        place = ": ".join(str(part) for part in (key, series.file) if part)
+        raise InputError(f"{place}: {error}") from error
+
+
+def reading_of(
+    key: str, series: Series, profile: Profile, account: Account, prefix: str
+) -> Reading:
+    file = str(series.file) if series.file else None
+    warnings = tuple(prefix + warning for warning in account.warnings)
+    return Reading(key, file, profile.sha256, profile.facts, tuple(account.notes), warnings)

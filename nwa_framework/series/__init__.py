@@ -1,0 +1,1 @@
+"""A study's time series, in their promised units and on one calendar."""

@@ -1,0 +1,54 @@
+"""`nwa.inspect_file`: reads one file as a study would, without a study."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from nwa_framework.errors import InputError
+from nwa_framework.readers.request import HOUR, Account
+from nwa_framework.series import alignment
+from nwa_framework.series.profiles import (
+    Setting,
+    from_file,
+    naming,
+    reading_of,
+)
+from nwa_framework.series.reading import Reading
+from nwa_framework.series.solar import check_sunshine
+from nwa_framework.study.series import LoadProfile, PriceProfile, Series, SolarProfile
+
+_MODELS: dict[str, type[Series]] = {
+    "load": LoadProfile,
+    "solar": SolarProfile,
+    "price": PriceProfile,
+}
+
+
+def inspect_file(path: str | Path, kind: str = "load", **keys: Any) -> Reading:
+    """Reads a data file as a study would, and says how. `keys` are those of the study file.
+
+    Unlike a study, it accepts less than a year, and only warns of spikes and gaps.
+    """
+    if kind not in _MODELS:
+        raise InputError(f'kind: {kind!r} is not known; give "load", "solar" or "price"')
+    try:
+        series = _MODELS[kind](file=Path(path), **keys)
+    except ValidationError as error:
+        raise InputError("\n".join(_problem(each, kind) for each in error.errors())) from error
+    account = Account()
+    with naming(None, series):
+        profile = from_file(series, Setting(is_study=False), account)
+    year = profile.year
+    if kind == "solar":
+        check_sunshine(year.times, year.values, year.step, account)
+    if kind == "load" and year.step < HOUR and not (year.end - year.start) % HOUR:
+        alignment.report_steps(year, 60, account)
+    return reading_of(kind, series, profile, account, prefix="")
+
+
+def _problem(error: Any, kind: str) -> str:
+    message = error["msg"].removeprefix("Value error, ")
+    if error["type"] == "extra_forbidden":
+        message = f"does not apply to a {kind} file"
+    return f"{error['loc'][0]}: {message}" if error["loc"] else message

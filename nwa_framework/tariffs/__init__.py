@@ -1,0 +1,1 @@
+"""Tariffs: written rules and URDB rates, turned into prices on the calendar."""

@@ -1,27 +1,23 @@
-"""Solar output from weather files: EPW, TMY3, NSRDB and others with the same columns."""
+"""Models solar output from a table of weather."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.numbers import parse_numbers
-from nwa_framework.readers.records import Records
+from nwa_framework.readers.definition import Place
 from nwa_framework.readers.request import DAY, HOUR, Account, Request
-from nwa_framework.readers.stamps import find_stamps
-from nwa_framework.readers.table import Table, words
-from nwa_framework.readers.timeline import Timeline, phase_of, place_in_time
+from nwa_framework.readers.stamped import StampedValues
+from nwa_framework.readers.tables.numbers import stated_number
+from nwa_framework.readers.tables.table import Table
+from nwa_framework.readers.time.stamps import find_stamps
+from nwa_framework.readers.time.timeline import Timeline, phase_of, place_in_time
 
 DEFAULT_LOSSES = 0.14
 STEEPEST_DEFAULT_TILT = 35.0
 POWER_PER_DEGREE = -0.0037
 
-_EPW_COLUMNS = {
-    0: "year", 1: "month", 2: "day", 3: "hour", 4: "minute", 6: "temperature",
-    13: "ghi", 14: "dni", 15: "dhi", 21: "wind speed",
-}  # fmt: skip
 # Each quantity's names, and the range outside which a number is a code for "missing".
 _QUANTITIES = {
     "ghi": (r"^(ghi|g h)( w m ?2)?$", -50, 2000),
@@ -32,60 +28,32 @@ _QUANTITIES = {
 }
 
 
-@dataclass(frozen=True)
-class Place:
-    latitude: float
-    longitude: float
-    utc_hours: float | None
-
-
 def as_weather(table: Table) -> Table | None:
     """The table with its columns named, if it holds weather."""
-    if _is_epw(table):
-        names = [_EPW_COLUMNS.get(at, f"column {at + 1}") for at in range(len(table.names))]
+    if defined := table.definition.weather_columns:
+        names = [defined.get(at, f"column {at + 1}") for at in range(len(table.names))]
         return replace(table, names=names)
-    has_sun = all(table.named(_QUANTITIES[name][0]) for name in ("ghi", "dni", "dhi"))
-    return table if has_sun else None
+    return table if has_irradiance(table) else None
 
 
-def _is_epw(table: Table) -> bool:
-    return (
-        words(table.first_row[0]) == "location"
-        and len(table.names) > 21
-        and table.kinds[:5] == ["number"] * 5
-    )
-
-
-def stated_number(remarks: list[str], label: str) -> float | None:
-    """The number that follows a label in the text around a table."""
-    found = re.search(rf"(?i)(?:{label})[^\d\n]{{0,50}}?(-?\d[\d.,]*\d|-?\d)", "\n".join(remarks))
-    value = parse_numbers([found[1]]).values[0] if found else np.nan
-    return float(value) if np.isfinite(value) else None
+def has_irradiance(table: Table) -> bool:
+    return all(table.named(_QUANTITIES[name][0]) for name in ("ghi", "dni", "dhi"))
 
 
 def _place(table: Table) -> Place:
-    rows = [parse_numbers(row).values for row in table.above]
-    found: list[float | None] = [None, None, None]
-    if _is_epw(table) and len(table.first_row) > 8:
-        found = list(parse_numbers(table.first_row[6:9]).values)
-    elif rows and len(rows[0]) > 6 and np.isfinite(rows[0][[0, 3, 4, 5]]).all():
-        found = list(rows[0][[4, 5, 3]])  # TMY3
-    elif len(rows) > 1 and len(rows[0]) > 3:  # NSRDB: a row of labels above a row of values.
-        stated = dict(zip(map(words, table.above[0]), rows[1], strict=False))
-        labels = (("latitude", "lat"), ("longitude", "lon"), ("time zone", "tz"))
-        found = [stated.get(long, stated.get(short)) for long, short in labels]
-    if found[0] is None:
-        found = [
-            *(stated_number(table.remarks(), label) for label in ("latitude", "longitude")),
-            None,
-        ]
-    latitude, longitude, hours = (np.nan if value is None else float(value) for value in found)
-    if not (abs(latitude) <= 90 and abs(longitude) <= 180):
+    """As the format defines it, or else as the text around the table says."""
+    place = table.definition.place
+    if place is None:
+        stated = (stated_number(table.remarks(), label) for label in ("latitude", "longitude"))
+        latitude, longitude = (np.nan if value is None else value for value in stated)
+        place = Place(latitude, longitude, None)
+    if not (abs(place.latitude) <= 90 and abs(place.longitude) <= 180):
         raise InputError(
             "holds weather, but no latitude and longitude above it; "
             "use the file as it was downloaded, with its first lines"
         )
-    return Place(latitude, longitude, hours if abs(hours) <= 14 else None)
+    has_zone = place.utc_hours is not None and abs(place.utc_hours) <= 14
+    return place if has_zone else replace(place, utc_hours=None)
 
 
 def model_output(
@@ -95,7 +63,7 @@ def model_output(
     azimuth: float | None,
     losses: float | None,
     account: Account,
-) -> tuple[Records, Timeline]:
+) -> tuple[StampedValues, Timeline]:
     """Output per unit of capacity of a fixed array under the table's weather."""
     place = _place(table)
     stamps = find_stamps(table, request, account)
@@ -121,8 +89,8 @@ def model_output(
             account.note(f"Where the file gives no {name}, it is taken as {usual:g} {unit}.")
         weather[name] = np.nan_to_num(weather.get(name, np.full(keep.sum(), usual)), nan=usual)
     remarks = [f"longitude {place.longitude}"]
-    records = Records(stamps, weather["ghi"], "weather", [], remarks=remarks)
-    timeline = place_in_time(records, request, account)
+    stamped = StampedValues(stamps, weather["ghi"], "weather", [], remarks=remarks)
+    timeline = place_in_time(stamped, request, account)
 
     tilt = min(abs(place.latitude), STEEPEST_DEFAULT_TILT) if tilt is None else tilt
     azimuth = (180 if place.latitude >= 0 else 0) if azimuth is None else azimuth
@@ -139,7 +107,7 @@ def model_output(
     )
     _check_noon(utc, weather["ghi"], place, account)
     output = _array_output(utc, weather, place, tilt, azimuth) * (1 - losses)
-    return replace(records, values=output), timeline
+    return replace(stamped, values=output), timeline
 
 
 def _check_noon(utc: np.ndarray, ghi: np.ndarray, place: Place, account: Account) -> None:

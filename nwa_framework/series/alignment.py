@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.clock import Clock
 from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account
-from nwa_framework.readers.year import Span, Year
+from nwa_framework.readers.time.clock import Clock
+from nwa_framework.readers.time.year import Span, Year
 from nwa_framework.series.calendar import Calendar
 
 NOTABLE_HIDDEN_PEAK = 0.02

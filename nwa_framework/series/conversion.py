@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.columns import MEGA, power_unit, price_unit
-from nwa_framework.readers.records import Records
 from nwa_framework.readers.request import HOUR, Account, counted, quoted
-from nwa_framework.readers.timeline import Timeline
+from nwa_framework.readers.stamped import StampedValues
+from nwa_framework.readers.time.timeline import Timeline
+from nwa_framework.readers.units import MEGA, power_unit, price_unit
 from nwa_framework.series import solar
 from nwa_framework.study.series import LoadProfile, PriceProfile, Series, SolarProfile
 
@@ -32,14 +32,14 @@ def convert_values(values: np.ndarray, step: int, series: Series) -> np.ndarray:
 
 
 def convert_file(
-    records: Records, timeline: Timeline, series: Series, account: Account
+    stamped: StampedValues, timeline: Timeline, series: Series, account: Account
 ) -> tuple[np.ndarray, str | None]:
     """A file's values, and the unit that they had."""
-    values, unit = records.values, None
+    values, unit = stamped.values, None
     if isinstance(series, LoadProfile | SolarProfile):
         values = _without_missing_codes(values, account)
     if isinstance(series, LoadProfile):
-        unit = _unit(series.unit, power_unit(records.unit_texts), account)
+        unit = _unit(series.unit, power_unit(stamped.unit_texts), account)
         if unit is None and not _is_rescaled(series):
             also = (
                 ". It also needs `year`"
@@ -47,32 +47,32 @@ def convert_file(
                 else ""
             )
             raise InputError(
-                f"does not state the unit of {quoted(records.column)}; set `unit` to W, kW or MW, "
+                f"does not state the unit of {quoted(stamped.column)}; set `unit` to W, kW or MW, "
                 "or to Wh, kWh or MWh for the energy of each step; if the values are only a "
-                f"shape, set `scale_to_energy_mwh`{also}{solar_hint(records)}"
+                f"shape, set `scale_to_energy_mwh`{also}{solar_hint(stamped)}"
             )
         if unit is None:
             account.note("The values have no unit, and give only the load's shape.")
         _check_energy(values, unit, timeline, account)
         values = _in_mw(values, unit or "MW", timeline.length)
     elif isinstance(series, PriceProfile):
-        unit = _unit(series.unit, price_unit(records.unit_texts), account)
+        unit = _unit(series.unit, price_unit(stamped.unit_texts), account)
         if unit is None:
             raise InputError(
-                f"does not state the unit of {quoted(records.column)}; "
+                f"does not state the unit of {quoted(stamped.column)}; "
                 'set `unit` to "per_kwh", "per_mwh" or "cents_per_kwh"'
             )
         values = values * _PER_MWH[unit]
     elif isinstance(series, SolarProfile):
-        unit = _unit(series.unit, solar.stated_unit(records), account) or "per_unit"
+        unit = _unit(series.unit, solar.stated_unit(stamped), account) or "per_unit"
         if unit != "per_unit":
             values = _in_mw(values, unit, timeline.length) * 1000
-        values = solar.per_unit(values, unit, series, records, account)
+        values = solar.per_unit(values, unit, series, stamped, account)
     return values, unit
 
 
-def solar_hint(records: Records) -> str:
-    text = " ".join([records.column, *records.remarks])
+def solar_hint(stamped: StampedValues) -> str:
+    text = " ".join([stamped.column, *stamped.remarks])
     return ". If it is solar output, use `--as solar`" if re.search(r"(?i)\bpv|solar", text) else ""
 
 

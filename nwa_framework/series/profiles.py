@@ -10,14 +10,15 @@ import pandas as pd
 
 from nwa_framework.errors import InputError
 from nwa_framework.readers import quality
-from nwa_framework.readers.clock import Clock
-from nwa_framework.readers.files import is_markup, read_bytes
-from nwa_framework.readers.green_button import read_green_button
-from nwa_framework.readers.records import Records, open_table, read_records
+from nwa_framework.readers.files import read_bytes
+from nwa_framework.readers.formats import read_file
 from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account, Kind, Request, counted
-from nwa_framework.readers.timeline import Timeline, place_in_time
-from nwa_framework.readers.weather import as_weather, model_output
-from nwa_framework.readers.year import Span, Year, cut_year
+from nwa_framework.readers.stamped import StampedValues
+from nwa_framework.readers.tables.table import Table
+from nwa_framework.readers.time.clock import Clock
+from nwa_framework.readers.time.timeline import Timeline, place_in_time
+from nwa_framework.readers.time.year import Span, Year, cut_year
+from nwa_framework.readers.weather import model_output
 from nwa_framework.series import solar
 from nwa_framework.series.conversion import convert_file, convert_values, solar_hint
 from nwa_framework.series.reading import Reading
@@ -80,15 +81,15 @@ def from_file(series: Series, setting: Setting, account: Account) -> Profile:
     keys = {field.name: getattr(series, field.name, None) for field in fields(Request)}
     keys |= {"kind": kind_of(series), "timezone": series.timezone or setting.timezone}
     request = Request(**keys)  # type: ignore[arg-type]
-    records, timeline, unit = _read(data, series, request, account)
+    stamped, timeline, unit = _read(data, series, request, account)
     if isinstance(series, SolarProfile) and not (request.timezone or setting.has_offset):
-        timeline = solar.leave_utc(records, timeline, account)
+        timeline = solar.leave_utc(stamped, timeline, account)
     if request.kind == "load" and timeline.is_typical and not (series.year or series.start):
         raise InputError(
             "does not say which year it is, which sets the weekdays; set `year`"
-            + solar_hint(records)
+            + solar_hint(stamped)
         )
-    year = cut_year(records, timeline, request, setting.span, account)
+    year = cut_year(stamped, timeline, request, setting.span, account)
     if not year.is_whole:
         short = (
             f"is too short: it has {(year.end - year.start) / DAY:.3g} days from {year.label(0)}, "
@@ -104,29 +105,25 @@ def from_file(series: Series, setting: Setting, account: Account) -> Profile:
             "Times stay in UTC, so tariff windows and other files may be hours off; "
             "set `timezone` to the site's."
         )
-    facts: Facts = {"column": records.column, **({"unit": unit} if unit else {})}
+    facts: Facts = {"column": stamped.column, **({"unit": unit} if unit else {})}
     return Profile(year, hashlib.sha256(data).hexdigest(), facts | _facts(year, request.kind))
 
 
 def _read(
     data: bytes, series: Series, request: Request, account: Account
-) -> tuple[Records, Timeline, str | None]:
+) -> tuple[StampedValues, Timeline, str | None]:
     """The file's values in the promised unit, when each is, and the unit that they had."""
-    if is_markup(data):
-        records = read_green_button(data, request, account)
-    else:
-        table = open_table(data, request, account)
-        if request.column is None and (weather := as_weather(table)) is not None:
-            if isinstance(series, SolarProfile):
-                array = (series.tilt, series.azimuth, series.losses)
-                return *model_output(weather, request, *array, account), None
+    found = read_file(data, request, account)
+    if isinstance(found, Table):
+        if not isinstance(series, SolarProfile):
             raise InputError(
                 "holds weather; use it as a solar profile (`--as solar`), or set `column`"
             )
-        records = read_records(table, request, account)
-    timeline = place_in_time(records, request, account)
-    values, unit = convert_file(records, timeline, series, account)
-    return replace(records, values=values), timeline, unit
+        array = (series.tilt, series.azimuth, series.losses)
+        return *model_output(found, request, *array, account), None
+    timeline = place_in_time(found, request, account)
+    values, unit = convert_file(found, timeline, series, account)
+    return replace(found, values=values), timeline, unit
 
 
 def _repair(year: Year, series: Series, setting: Setting, account: Account) -> None:

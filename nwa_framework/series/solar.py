@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.clock import Clock, offset_name
-from nwa_framework.readers.columns import power_unit
-from nwa_framework.readers.records import Records
 from nwa_framework.readers.request import DAY, HOUR, Account, counted, quoted
-from nwa_framework.readers.timeline import Timeline
-from nwa_framework.readers.weather import stated_number
+from nwa_framework.readers.stamped import StampedValues
+from nwa_framework.readers.tables.numbers import stated_number
+from nwa_framework.readers.time.clock import Clock, offset_name
+from nwa_framework.readers.time.timeline import Timeline
+from nwa_framework.readers.units import power_unit
 from nwa_framework.study.series import SolarProfile
 
 MOST_PER_UNIT = 1.5
@@ -25,23 +25,23 @@ _PER_UNIT = (
 _SIZE = r"system size|nominal power|nameplate|peak power|\bcapacity(?!.factor)"
 
 
-def stated_unit(records: Records) -> tuple[str, str] | None:
-    if re.search(_PER_UNIT, records.column) and not re.search(
-        r"(?i)\bwh?\s*/\s*kw", records.column
+def stated_unit(stamped: StampedValues) -> tuple[str, str] | None:
+    if re.search(_PER_UNIT, stamped.column) and not re.search(
+        r"(?i)\bwh?\s*/\s*kw", stamped.column
     ):
         return "per_unit", "the header"
-    return power_unit(records.unit_texts)
+    return power_unit(stamped.unit_texts)
 
 
 def per_unit(
-    values: np.ndarray, unit: str, series: SolarProfile, records: Records, account: Account
+    values: np.ndarray, unit: str, series: SolarProfile, stamped: StampedValues, account: Account
 ) -> np.ndarray:
     """Divides output in kW by the array's size."""
     if any(key is not None for key in (series.tilt, series.azimuth, series.losses)):
         raise InputError(
             "holds output, not weather, so `tilt`, `azimuth` and `losses` can't apply; remove them"
         )
-    stated = _stated_size(records.remarks)
+    stated = _stated_size(stamped.remarks)
     size = series.capacity_kw or stated
     if unit != "per_unit":
         if not size:
@@ -55,17 +55,17 @@ def per_unit(
         values = values / size
     elif series.capacity_kw not in (None, 1) or (stated not in (None, 1) and series.unit is None):
         raise InputError(
-            f"does not state the unit of {quoted(records.column)}, so it can't be divided by "
+            f"does not state the unit of {quoted(stamped.column)}, so it can't be divided by "
             'the array\'s size; set `unit` to W, kW or MW, or to "per_unit" without `capacity_kw`'
         )
     if (highest := np.nanmax(values, initial=0)) > MOST_PER_UNIT:
         raise InputError(
-            f"{quoted(records.column)} reaches {highest:,.4g} times the array's capacity; "
+            f"{quoted(stamped.column)} reaches {highest:,.4g} times the array's capacity; "
             "set `unit` and `capacity_kw` to those of the file"
         )
     if (below := values < 0).any():
         account.note(f"Negative output was set to zero in {counted(below.sum(), 'step')}.")
-    losses = stated_number(records.remarks, "system.?loss")
+    losses = stated_number(stamped.remarks, "system.?loss")
     if losses is not None and (share := losses / 100 if losses >= 1 else losses) > HIGH_LOSSES:
         account.warn(f"The file was made with system losses of {share * 100:g} %; 14 % is usual.")
     return np.maximum(values, 0)
@@ -82,11 +82,11 @@ def _stated_size(remarks: list[str]) -> float | None:
     return None
 
 
-def leave_utc(records: Records, timeline: Timeline, account: Account) -> Timeline:
+def leave_utc(stamped: StampedValues, timeline: Timeline, account: Account) -> Timeline:
     """Moves UTC to the time of the file's longitude, for a study that names no zone."""
     if timeline.clock.offset != 0 or len(timeline.clock.changes):
         return timeline
-    longitude = stated_number(records.remarks, r"\blon(?:gitude)?\b")
+    longitude = stated_number(stamped.remarks, r"\blon(?:gitude)?\b")
     if longitude is None or abs(longitude) > 180:
         account.warn("Times stay in UTC, which may be hours from the load's; set `timezone`.")
         return timeline

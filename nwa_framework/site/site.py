@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.numbers import OPEN_MARK
+from nwa_framework.readers.tables.numbers import OPEN_MARK
 from nwa_framework.series.calendar import Calendar
 from nwa_framework.series.on_calendar import read_base_year, read_on_calendar
 from nwa_framework.series.reading import Reading

@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from nwa_framework.readers.zones import find_zone
+from nwa_framework.readers.time.zones import find_zone
 from nwa_framework.study.base import DataPath, Numbers, Table
 
 PowerUnit = Literal["W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh"]

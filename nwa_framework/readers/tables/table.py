@@ -3,16 +3,17 @@
 import re
 import unicodedata
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 import numpy as np
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.cells import CellKind, cell_kind
-from nwa_framework.readers.delimited import Row, spread_sample
-from nwa_framework.readers.numbers import Numbers, parse_numbers, settle_decimal
+from nwa_framework.readers.definition import Definition
 from nwa_framework.readers.request import Account, Request, listed, quoted
+from nwa_framework.readers.tables.cells import CellKind, cell_kind
+from nwa_framework.readers.tables.delimited import Row, spread_sample
+from nwa_framework.readers.tables.numbers import Numbers, parse_numbers, settle_decimal
 
 MAX_COLUMNS = 3000
 _MOST_ROWS_ABOVE = 500
@@ -35,6 +36,8 @@ class Table:
     above: list[Row]
     first_row: Row
     separator: str | None
+    definition: Definition = field(default_factory=Definition)
+    """What the file's format says of it."""
 
     def cells(self, column: int) -> list[str]:
         return [row[column] if len(row) > column else "" for row in self.rows]

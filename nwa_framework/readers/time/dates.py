@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.cells import Shapes, match_stamp, month_number
 from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account, Request, quoted
+from nwa_framework.readers.tables.cells import Shapes, match_stamp, month_number
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200
 

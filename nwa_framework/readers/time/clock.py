@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from nwa_framework.readers.request import DAY, HOUR
-from nwa_framework.readers.zones import find_zone
+from nwa_framework.readers.time.zones import find_zone
 
 # One zone for each common rule on when clocks change. They tell the rule, not the place.
 COMMON_RULES = (

@@ -1,14 +1,18 @@
 """Works out when each row of a table is, from whichever columns say so."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.cells import month_number
-from nwa_framework.readers.dates import (
+from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account, Request, quoted
+from nwa_framework.readers.stamped import Stamps
+from nwa_framework.readers.tables.cells import month_number
+from nwa_framework.readers.tables.numbers import parse_numbers
+from nwa_framework.readers.tables.table import Table, words
+from nwa_framework.readers.time.dates import (
     ZONE_HOURS,
     Moments,
     day_starts,
@@ -18,10 +22,7 @@ from nwa_framework.readers.dates import (
     stand_in_years,
     with_date_marks,
 )
-from nwa_framework.readers.numbers import parse_numbers
-from nwa_framework.readers.periods import period_ends, time_from_numbers
-from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account, Request, quoted
-from nwa_framework.readers.table import Table, words
+from nwa_framework.readers.time.periods import period_ends, time_from_numbers
 
 _TIME_NAME = (
     r"date|time|stamp|datum|zeit|fecha|epoch|\b(ts|dt|utc|day|start|end|from|period|interval)\b"
@@ -35,21 +36,6 @@ _BOOKKEEPING = r"updat|creat|modif|insert|publish|export|receiv|retriev"
 _END = r"\b(end|ending|ended|he|to|until|bis|ende|fin|hourending)\b"
 _START = r"\b(start|starting|begin|beginning|hb|from|von|beginn)\b"
 _UTC = r"(?<![a-z])(?:utc|gmt)(?![a-z])\s*(?:([-+])\s*(\d\d?)(?::?(\d\d))?)?"
-
-
-@dataclass(frozen=True)
-class Stamps:
-    written: np.ndarray
-    """Seconds since 1970 on the file's own clock; NaN for a row that has no stamp."""
-    columns: tuple[int, ...] = ()
-    offset: np.ndarray | None = None
-    """Seconds ahead of UTC, where the file says."""
-    side: str | None = None
-    """ "start" or "end" of the step, where the file shows which."""
-    reason: str = ""
-    is_certain: bool = False
-    """Whether the layout leaves no room for the `stamps` key."""
-    has_year: bool = True
 
 
 def find_stamps(table: Table, request: Request, account: Account) -> Stamps | None:
@@ -219,8 +205,8 @@ def _offsets(
     stated = np.isfinite(moments.offset[np.isfinite(written)])
     if stated.any() and stated.mean() > 0.5:
         return pd.Series(moments.offset).ffill().bfill().to_numpy()
-    if has_pvgis_stamps(table):
-        return np.zeros(len(written))
+    if table.definition.utc_offset is not None:
+        return np.full(len(written), float(table.definition.utc_offset))
     name = table.names[columns[-1]]
     lead = rf"(?:\b{re.escape(name)}|\btime ?zone|\btimes|\btime ?stamps?)\W+(?:(?:are|is|in) )*"
     header = " ".join(table.names[at] for at in columns)
@@ -231,11 +217,6 @@ def _offsets(
         return None
     size = int(found[2] or 0) * HOUR + int(found[3] or 0) * MINUTE
     return np.full(len(written), -size if found[1] == "-" else size, dtype=float)
-
-
-def has_pvgis_stamps(table: Table) -> bool:
-    """Stamps such as 20160101:0010 are PVGIS's own, and always in UTC."""
-    return table.kinds[0] == "stamp" and bool(re.fullmatch(r"\d{8}:\d{4}", table.sample(0)[0]))
 
 
 def _choose(table: Table, options: list[Stamps]) -> Stamps:

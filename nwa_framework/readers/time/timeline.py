@@ -6,18 +6,17 @@ import numpy as np
 import pandas as pd
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.clock import COMMON_RULES, Clock, offset_name
-from nwa_framework.readers.dates import sorted_distinct
-from nwa_framework.readers.records import Records
 from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account, Request
-from nwa_framework.readers.stamps import Stamps
+from nwa_framework.readers.stamped import StampedValues, Stamps
+from nwa_framework.readers.time.clock import COMMON_RULES, Clock, offset_name
+from nwa_framework.readers.time.dates import sorted_distinct
 
 _USUAL_STEPS = np.array([1, 5, 10, 15, 30, 60]) * MINUTE
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """When each record is. The arrays are in the order of the records."""
+    """When each value is. The arrays are in the order of the values."""
 
     start: np.ndarray
     length: np.ndarray
@@ -40,15 +39,15 @@ def phase_of(times: np.ndarray, length: np.ndarray) -> int:
     return phase if (times % length == phase).mean() > 0.8 else 0
 
 
-def place_in_time(records: Records, request: Request, account: Account) -> Timeline:
-    stamps = records.stamps
+def place_in_time(stamped: StampedValues, request: Request, account: Account) -> Timeline:
+    stamps = stamped.stamps
     if len(distinct := sorted_distinct(stamps.written)) < 2:
         raise InputError("has only one date and time; it needs a row for each step of a year")
     if np.median(np.diff(distinct)) < MINUTE * 0.9:
         raise InputError("has steps shorter than a minute; export averages over 1 to 60 minutes")
     written = np.round(stamps.written / MINUTE).astype(np.int64) * MINUTE
     offset = None if stamps.offset is None else stamps.offset.astype(np.int64)
-    step, is_regular = (records.step, True) if records.step else _step(written)
+    step, is_regular = (stamped.step, True) if stamped.step else _step(written)
     if _has_jitter(written, step):
         written = (written + step // 2) // step * step
         account.note(f"Stamps were rounded to the nearest {step // MINUTE} minutes.")
@@ -59,7 +58,7 @@ def place_in_time(records: Records, request: Request, account: Account) -> Timel
     side, reason = _side(stamps, written, offset, step, request, account)
     rule, by_end = None, False
     if offset is None:
-        rule, found_side, by_end = _clock_rule(written, records.values, step, side, zone)
+        rule, found_side, by_end = _clock_rule(written, stamped.values, step, side, zone)
         if side is None and found_side == "end":
             side, reason = "end", "the hours that clock changes skip and repeat show it"
     if side is None:
@@ -69,7 +68,7 @@ def place_in_time(records: Records, request: Request, account: Account) -> Timel
     else:
         account.note(f"Stamps mark the {side} of each step: {reason}.")
     length = np.full(len(written), step)
-    if is_regular and not records.step:
+    if is_regular and not stamped.step:
         length = _lengths(written if offset is None else written - offset, step, side == "end")
     # A stamp such as 00:10 or 00:59 lies within its step, whichever side it is said to mark.
     back = length * (side == "end" and phase_of(written, length) <= step / 10)

@@ -1,64 +1,25 @@
-"""A file's values with their stamps, as written."""
+"""The general reader: finds the stamps and the values in any table."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.cells import cell_kind
-from nwa_framework.readers.columns import choose_column, power_unit, unit_texts
-from nwa_framework.readers.files import read_sheets
-from nwa_framework.readers.numbers import parse_numbers
-from nwa_framework.readers.periods import step_columns, time_from_numbers
+from nwa_framework.readers.columns import choose_column
 from nwa_framework.readers.request import DAY, HOUR, Account, Request, counted, listed, quoted
-from nwa_framework.readers.stamps import Stamps, count_stamps, find_stamps
-from nwa_framework.readers.table import Table, find_table, words
+from nwa_framework.readers.stamped import StampedValues, Stamps
+from nwa_framework.readers.tables.cells import cell_kind
+from nwa_framework.readers.tables.numbers import parse_numbers
+from nwa_framework.readers.tables.table import Table, words
+from nwa_framework.readers.time.periods import step_columns, time_from_numbers
+from nwa_framework.readers.time.stamps import count_stamps, find_stamps
+from nwa_framework.readers.units import power_unit, unit_texts
 
 _TOTAL = re.compile(r"(?i)\b(total|sum|summe|gesamt|average|mean|max|min)")
 
 
-@dataclass(frozen=True)
-class Records:
-    """One entry for each stamped value, in the file's order."""
-
-    stamps: Stamps
-    values: np.ndarray
-    column: str
-    unit_texts: list[tuple[str, str]]
-    cells: np.ndarray | None = None
-    """The text that each value was read from."""
-    remarks: list[str] = field(default_factory=list)
-    labels: dict[str, str] = field(default_factory=dict)
-    """Columns that could tell several series apart, each with one of its values."""
-    step: int | None = None
-    """In seconds, where the format states it."""
-
-
-def open_table(data: bytes, request: Request, account: Account) -> Table:
-    """The file's table; in a workbook, that of the one sheet which holds the series."""
-    tables, errors = {}, []
-    for name, rows, separator in read_sheets(data, request.sheet, account):
-        try:
-            table = find_table(rows, separator, request)
-            if name is not None and request.column is not None:
-                table.find(request.column, "column")
-            tables[name] = table
-        except InputError as error:
-            errors.append((len(rows), f"sheet {quoted(name)} {error}" if name else str(error)))
-    if not tables:
-        raise InputError(max(errors, default=(0, "has no sheets; export it again"))[1])
-    longest = max(tables, key=lambda name: len(tables[name].rows))
-    if longest is not None:
-        least = min(300, len(tables[longest].rows))
-        rivals = [quoted(str(name)) for name, table in tables.items() if len(table.rows) >= least]
-        if len(rivals) > 1:
-            raise InputError(f"has data on several sheets; set `sheet` to one of {listed(rivals)}")
-        account.note(f"The data is on sheet {quoted(longest)}.")
-    return tables[longest]
-
-
-def read_records(table: Table, request: Request, account: Account) -> Records:
+def read_table(table: Table, request: Request, account: Account) -> StampedValues:
     stamps = find_stamps(table, request, account)
     if stamps is None:
         return _bare_values(table, request, account)
@@ -99,7 +60,7 @@ def read_records(table: Table, request: Request, account: Account) -> Records:
         if 1 < len(set(table.sample(at))) <= (30 if kind == "text" else 8)
     }
     stamps = replace(stamps, written=stamps.written[keep], offset=offset)
-    return Records(stamps, values[keep], name, texts, cells[keep], table.remarks(), labels)
+    return StampedValues(stamps, values[keep], name, texts, cells[keep], table.remarks(), labels)
 
 
 def _check_later_headers(table: Table, stamps: Stamps, column: int, account: Account) -> None:
@@ -186,7 +147,7 @@ def _report_unstamped(table: Table, stamps: Stamps, values: np.ndarray, account:
         account.note(f"Left out, as not data: {listed(skipped, 3)}.")
 
 
-def _bare_values(table: Table, request: Request, account: Account) -> Records:
+def _bare_values(table: Table, request: Request, account: Account) -> StampedValues:
     counter, order = _counter(table)
     column = choose_column(table, counter, request, account)
     if unread := [at for at in table.named(r"date|time|stamp") if at not in (*counter, column)]:
@@ -210,7 +171,7 @@ def _bare_values(table: Table, request: Request, account: Account) -> Records:
     stamps = count_stamps(len(order), request)
     texts_of_unit = unit_texts(table, column, numbers.units)
     values = numbers.values[order]
-    return Records(
+    return StampedValues(
         stamps, values, table.names[column], texts_of_unit, cells[order], table.remarks()
     )
 

@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from nwa_framework.readers.cells import cell_kind
-from nwa_framework.readers.dates import parse_moments
 from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account, Request
-from nwa_framework.readers.table import Table
+from nwa_framework.readers.tables.cells import cell_kind
+from nwa_framework.readers.tables.table import Table
+from nwa_framework.readers.time.dates import parse_moments
 
 _PER_DAY = (24, 48, 96, 144, 288)
 _FEWEST_STEP_COLUMNS = 23

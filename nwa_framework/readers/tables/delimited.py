@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.cells import cell_kind
 from nwa_framework.readers.request import Account
+from nwa_framework.readers.tables.cells import cell_kind
 
 Row = tuple[str, ...]
 Item = TypeVar("Item")

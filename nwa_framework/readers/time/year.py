@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.clock import Clock
-from nwa_framework.readers.dates import sorted_distinct
-from nwa_framework.readers.records import Records
 from nwa_framework.readers.request import DAY, HOUR, Account, Request, counted, listed, quoted
-from nwa_framework.readers.timeline import Timeline, phase_of
+from nwa_framework.readers.stamped import StampedValues
+from nwa_framework.readers.time.clock import Clock
+from nwa_framework.readers.time.dates import sorted_distinct
+from nwa_framework.readers.time.timeline import Timeline, phase_of
 
 _MOST_ZONE_SHIFT = 14 * HOUR
 _ENOUGH = 0.9
@@ -42,14 +42,18 @@ class Year:
 
 
 def cut_year(
-    records: Records, timeline: Timeline, request: Request, wanted: Span | None, account: Account
+    stamped: StampedValues,
+    timeline: Timeline,
+    request: Request,
+    wanted: Span | None,
+    account: Account,
 ) -> Year:
     """The year that `request` names, else the `wanted` dates if it has them, else the latest."""
     start = _snapped(timeline, account)
-    known = np.isfinite(records.values) & timeline.exists
+    known = np.isfinite(stamped.values) & timeline.exists
     if not known.any():
-        raise InputError(f"has no numbers in {quoted(records.column)}; check `column`")
-    _refuse_several_series(records, timeline.start[known], records.values[known])
+        raise InputError(f"has no numbers in {quoted(stamped.column)}; check `column`")
+    _refuse_several_series(stamped, timeline.start[known], stamped.values[known])
     clock = timeline.clock
     coverage = _Coverage(clock.wall(start[known]), timeline.length[known])
     span, is_whole = _choose_span(coverage, request, wanted, timeline.is_typical, account)
@@ -64,21 +68,21 @@ def cut_year(
         minutes = " and ".join(str(length // 60) for length in lengths)
         account.note(f"The file has steps of {minutes} minutes; the longer ones were split.")
     count = -((first - last) // step)
-    values = _on_steps(records.values, start, timeline.length, inside & known, first, step, count)
+    values = _on_steps(stamped.values, start, timeline.length, inside & known, first, step, count)
     year = Year(first, step, values, clock, is_whole, timeline.is_typical)
     if is_whole:
-        _wrap_around(year, records.values, start, timeline.length, known, account)
-    _report_repeats(timeline, records.values, inside & known, account)
-    if records.cells is not None:
+        _wrap_around(year, stamped.values, start, timeline.length, known, account)
+    _report_repeats(timeline, stamped.values, inside & known, account)
+    if stamped.cells is not None:
         unread = np.flatnonzero(inside & ~known)
-        if texts := [at for at in unread if records.cells[at].strip()]:
-            kinds = listed(list(dict.fromkeys(quoted(records.cells[at]) for at in texts)), 5)
+        if texts := [at for at in unread if stamped.cells[at].strip()]:
+            kinds = listed(list(dict.fromkeys(quoted(stamped.cells[at]) for at in texts)), 5)
             account.note(
                 f"Text in place of a number counts as a gap: {counted(len(texts), 'cell')} "
                 f"({kinds}), the first at {clock.label(start[texts].min())}."
             )
     skipped = (
-        ~timeline.exists & (np.nan_to_num(records.values) != 0) & (start >= first) & (start < last)
+        ~timeline.exists & (np.nan_to_num(stamped.values) != 0) & (start >= first) & (start < last)
     )
     if skipped.any():
         account.note(
@@ -194,13 +198,13 @@ def _choose_span(
     return span, False
 
 
-def _refuse_several_series(records: Records, starts: np.ndarray, values: np.ndarray) -> None:
+def _refuse_several_series(stamped: StampedValues, starts: np.ndarray, values: np.ndarray) -> None:
     repeats = len(starts) - len(sorted_distinct(starts))
     if repeats < 0.02 * len(starts) + 60:
         return
     pairs = pd.DataFrame({"start": starts, "value": values}).drop_duplicates()
     if pairs["start"].duplicated().sum() > repeats / 10:
-        name, value = next(iter(records.labels.items()), ("meter", "A"))
+        name, value = next(iter(stamped.labels.items()), ("meter", "A"))
         raise InputError(
             f"has different values for the same time in {repeats:,} rows, as when several meters "
             "share a file or stamps lack AM and PM; choose one series with "

@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.records import Records
 from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account, Request, listed, quoted
-from nwa_framework.readers.stamps import Stamps
-from nwa_framework.readers.timeline import mode
+from nwa_framework.readers.stamped import StampedValues, Stamps
+from nwa_framework.readers.time.timeline import mode
 
 _UNITS = {"72": "Wh", "38": "W"}
 _REVERSE_FLOW = "19"
@@ -32,7 +31,12 @@ class _Channel:
         return (text or "").strip() or default
 
 
-def read_green_button(data: bytes, request: Request, account: Account) -> Records:
+def matches(data: bytes) -> bool:
+    """Any markup, so that other XML and a saved web page are refused for what they are."""
+    return data[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<")
+
+
+def read(data: bytes, request: Request, account: Account) -> StampedValues:
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import fromstring
 
@@ -69,7 +73,7 @@ def read_green_button(data: bytes, request: Request, account: Account) -> Record
     except (ValueError, OverflowError) as error:
         raise InputError(f"has readings that can't be used ({error}); download it again") from error
     stamps = Stamps(start + offset, (), offset, "start", "Green Button defines them so", True)
-    return Records(stamps, value, channel.name, [("its ReadingType", unit)], step=step)
+    return StampedValues(stamps, value, channel.name, [("its ReadingType", unit)], step=step)
 
 
 def _channels(root: Element) -> list[_Channel]:

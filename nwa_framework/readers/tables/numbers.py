@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.cells import Shapes, match_number
 from nwa_framework.readers.request import Account, quoted
+from nwa_framework.readers.tables.cells import Shapes, match_number
 
 OPEN_MARK = "the mark could stand for decimals or thousands"
 _REMEDY = 'set `decimal` to "." or ","'
@@ -110,3 +110,10 @@ def settle_decimal(
         account.warn(f"{doubt}. It was read as a thousands mark; to be sure, {_REMEDY}.")
         return "."
     raise InputError(f"{doubt[0].lower()}{doubt[1:]}; {_REMEDY}")
+
+
+def stated_number(remarks: list[str], label: str) -> float | None:
+    """The number that follows a label in the text around a table."""
+    found = re.search(rf"(?i)(?:{label})[^\d\n]{{0,50}}?(-?\d[\d.,]*\d|-?\d)", "\n".join(remarks))
+    value = parse_numbers([found[1]]).values[0] if found else np.nan
+    return float(value) if np.isfinite(value) else None

@@ -1,0 +1,139 @@
+"""Opens text, a workbook or Parquet as rows of text cells, and picks the sheet with the data."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+
+from nwa_framework.errors import InputError
+from nwa_framework.readers.files import EXPORT_LESS
+from nwa_framework.readers.request import Account, Request, listed, quoted
+from nwa_framework.readers.tables.delimited import Row, decode, split_rows
+from nwa_framework.readers.tables.table import Table, find_table
+
+MAX_UNPACKED_BYTES = 500_000_000
+MAX_CELLS = 30_000_000
+
+_LAST_CELL = re.compile(rb'dimension ref="\w+:([A-Z]+)(\d+)"')
+_ZIP, _OLD_WORKBOOK, _PARQUET, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"\x1f\x8b"
+
+
+def open_table(data: bytes, request: Request, account: Account) -> Table:
+    """The file's table; in a workbook, that of the one sheet which holds the series."""
+    tables, errors = {}, []
+    for name, rows, separator in _sheets(data, request.sheet, account):
+        try:
+            table = find_table(rows, separator, request)
+            if name is not None and request.column is not None:
+                table.find(request.column, "column")
+            tables[name] = table
+        except InputError as error:
+            errors.append((len(rows), f"sheet {quoted(name)} {error}" if name else str(error)))
+    if not tables:
+        raise InputError(max(errors, default=(0, "has no sheets; export it again"))[1])
+    longest = max(tables, key=lambda name: len(tables[name].rows))
+    if longest is not None:
+        least = min(300, len(tables[longest].rows))
+        rivals = [quoted(str(name)) for name, table in tables.items() if len(table.rows) >= least]
+        if len(rivals) > 1:
+            raise InputError(f"has data on several sheets; set `sheet` to one of {listed(rivals)}")
+        account.note(f"The data is on sheet {quoted(longest)}.")
+    return tables[longest]
+
+
+def _sheets(
+    data: bytes, sheet: str | None, account: Account
+) -> Iterator[tuple[str | None, list[Row], str | None]]:
+    """Each sheet's name, rows and separator. The kind of file is told from its content."""
+    if data.startswith((_ZIP, _OLD_WORKBOOK)):
+        yield from _workbook(data, sheet)
+    elif data.startswith(_PARQUET):
+        yield None, _parquet(data), None
+    elif data.startswith(_GZIP):
+        raise InputError("is compressed; unpack it and name the data file inside")
+    else:
+        yield None, *split_rows(decode(data, account))
+
+
+def _workbook(data: bytes, sheet: str | None) -> Iterator[tuple[str, list[Row], None]]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        if data.startswith(_ZIP):
+            _check_archive(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        names = book.sheet_names
+        if sheet is not None:
+            names = [name for name in names if name.strip().lower() == sheet.strip().lower()]
+            if not names:
+                known = listed([quoted(name) for name in book.sheet_names])
+                raise InputError(f"has no sheet {quoted(sheet)}; set `sheet` to one of {known}")
+        for name in names:
+            cells = book.get_sheet_by_name(name)
+            _check_cells(cells.height * cells.width)
+            rows = cells.to_python(skip_empty_area=False)
+            yield name, [tuple(map(_cell_text, row)) for row in rows], None
+    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
+        raise InputError(
+            f"can't be opened as a workbook ({error}); save it again, without a password"
+        ) from error
+
+
+def _check_archive(data: bytes) -> None:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    members = archive.infolist()
+    if not any(part.filename.startswith(("xl/", "content.xml")) for part in members):
+        raise InputError("is an archive, not a workbook; unpack it and name the data file inside")
+    if sum(part.file_size for part in members) > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:.0f} MB; "
+            "save only the sheet that you need, as CSV"
+        )
+    # One stray cell far from the table makes a sheet too large to hold in memory.
+    for part in members:
+        if part.filename.startswith("xl/worksheets/"):
+            with archive.open(part) as sheet:
+                corner = _LAST_CELL.search(sheet.read(4000))
+            if corner:
+                letters = enumerate(reversed(corner[1]))
+                _check_cells(int(corner[2]) * sum((code - 64) * 26**at for at, code in letters))
+
+
+def _cell_text(cell: object) -> str:
+    if isinstance(cell, float):
+        # With an exponent, a stored 1.234 can't be taken for text with a thousands mark.
+        text = repr(cell).removesuffix(".0")
+        return f"{text}e0" if text[-4:-3] == "." and "e" not in text else text
+    if hasattr(cell, "total_seconds"):
+        minutes = round(cell.total_seconds() / 60)
+        return f"{minutes // 60}:{minutes % 60:02}"
+    return "" if cell is None else str(cell)
+
+
+def _parquet(data: bytes) -> list[Row]:
+    import polars as pl
+
+    try:
+        lazy = pl.scan_parquet(io.BytesIO(data))
+        flat = {
+            name: kind
+            for name, kind in lazy.collect_schema().items()
+            if not kind.is_nested() and kind not in (pl.Binary, pl.Duration)
+        }
+        _check_cells(lazy.select(pl.len()).collect().item() * len(flat))
+        texts = [
+            pl.nth(index).cast(pl.String).str.replace(r"^(-?\d+\.\d{3})$", "${1}e0").fill_null("")
+            for index in range(len(flat))
+        ]
+        return [
+            tuple(flat),
+            *lazy.select(pl.selectors.by_name(flat)).select(texts).collect().rows(),
+        ]
+    except pl.exceptions.PolarsError as error:
+        raise InputError(f"can't be opened as Parquet ({error}); export it again") from error
+
+
+def _check_cells(count: int) -> None:
+    if count > MAX_CELLS:
+        raise InputError(f"has {count:,} cells, and the limit is {MAX_CELLS:,}; {EXPORT_LESS}")

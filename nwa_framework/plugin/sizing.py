@@ -12,7 +12,7 @@ from linopy.constants import TERM_DIM
 from pydantic import ValidationError
 
 from nwa_framework.errors import InputError
-from nwa_framework.plugin.declarations import Declarations
+from nwa_framework.plugin.instance_model import InstanceModel
 from nwa_framework.site.spending import purchase_spending
 from nwa_framework.study.parameters import Parameters
 
@@ -124,10 +124,8 @@ class Size:
     retired: linopy.LinearExpression
     """By `year`: capacity that was retired or replaced just before the year began."""
 
-    def __init__(
-        self, name: str, sizing: Sizing, year: pd.Index, declarations: Declarations
-    ) -> None:
-        self._name, self._sizing, self._declarations = name, sizing, declarations
+    def __init__(self, name: str, sizing: Sizing, year: pd.Index, model: InstanceModel) -> None:
+        self._name, self._sizing, self._model = name, sizing, model
         parameters, years = sizing.parameters, len(year)
         if parameters.earliest_year >= years:
             raise InputError(
@@ -140,7 +138,7 @@ class Size:
         bought_in = pd.Index(np.arange(first, last + 1), name=f"{name}_bought_in")
         segment = pd.Index(np.arange(1, len(sizing.unit_cost) + 1), name=f"{name}_segment")
         maximum = xr.DataArray(sizing.maximum, [segment])
-        self._bought = bought = declarations.add_variable(
+        self._bought = bought = model.add_variable(
             f"{name}_bought",
             sizing.unit,
             is_purchase=True,
@@ -165,7 +163,7 @@ class Size:
         from_zero = pd.Index(np.arange(years + 1), name="year")
         self.spending = self._total(np.transpose(timing)[..., None] * sizing.unit_cost, from_zero)
         upkeep = parameters.upkeep_share * sizing.unit_cost + sizing.upkeep_per_unit
-        declarations.upkeep.append(self._total(serving * upkeep, year, sizing.existing * upkeep[0]))
+        model.upkeep.append(self._total(serving * upkeep, year, sizing.existing * upkeep[0]))
 
         rows: dict[str, Any] = {}
         if staged and np.isfinite(sizing.maximum).any():
@@ -175,7 +173,7 @@ class Size:
             rows["minimum"] = self._total(serving[first:], year[first:]) >= sizing.minimum
         if np.isfinite(sizing.most_per_year):
             rows["per_year"] = bought.sum(f"{name}_segment") <= sizing.most_per_year
-        declarations.requirements.update({f"{name}_{key}": row for key, row in rows.items()})
+        model.requirements.update({f"{name}_{key}": row for key, row in rows.items()})
 
     def degraded(self, rate: float) -> linopy.LinearExpression:
         """By `year`: capacity in service, where each purchase loses the share `rate` a year.
@@ -213,7 +211,7 @@ class Size:
         existing = self._sizing.existing * existing_weight
         total = self._total(new_weight, self._year, existing)
         steady = bool((new_weight == 1).all() and (existing_weight == 1).all())
-        variable = self._declarations.add_variable(
+        variable = self._model.add_variable(
             name,
             self._sizing.unit,
             is_purchase=False,
@@ -222,7 +220,7 @@ class Size:
             coords=None if steady else [self._year],
         )
         definition: Any = variable - (total.isel(year=0, drop=True) if steady else total) == 0
-        self._declarations.definitions[f"{name}_definition"] = definition
+        self._model.definitions[f"{name}_definition"] = definition
         if steady:
             return variable * xr.DataArray(np.ones(len(self._year)), [self._year])
         return variable.to_linexpr()

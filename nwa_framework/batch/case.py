@@ -10,8 +10,6 @@ from nwa_framework.study.values import assignments_text
 
 DELIVERED = "delivered"
 """`delivered.NAME` is the one varied key that is not the study's: see `held_plan.derated`."""
-
-
 MOST_FAULTS_SHOWN = 8
 
 

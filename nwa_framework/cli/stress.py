@@ -37,8 +37,8 @@ def stress(
     """
     from nwa_framework.analyses import stress as analysis
     from nwa_framework.cli.vary import parse_vary
-    from nwa_framework.cli.verdict import money
     from nwa_framework.plugin.importing import import_plugin
+    from nwa_framework.report.words import plain_money
     from nwa_framework.result import load_result
 
     varied, folder = parse_vary(vary) if vary else None, out or result / "stress"
@@ -61,14 +61,14 @@ def stress(
         )
     currency = plan.summary.currency
     if not as_json:
-        cost = money(plan.total_cost, currency)
+        cost = plain_money(plan.total_cost, currency)
         fixed = "".join(f" Every case has {each}." for each in assignments or [])
         common.out.print(f"The plan: upgrade year {plan.expansion_year}, for {cost}.{fixed}\n")
     columns = {
         "upgrade year": lambda row: str(row["expansion_year"]),
         "short in the planned years": _shortfall,
-        "total cost": lambda row: money(row["total_cost"], currency),
-        "regret": lambda row: money(row["regret"], currency),
+        "total cost": lambda row: plain_money(row["total_cost"], currency),
+        "regret": lambda row: plain_money(row["regret"], currency),
         "year if replanned": lambda row: str(row["replanned_expansion_year"]),
     }
     cases.finish(stressed, [folder / analysis.TABLE], as_json, columns)

@@ -45,8 +45,7 @@ def sweep(
     loaded = common.open_study(study, assignments, plugins)
 
     from nwa_framework.analyses import sweep as analysis
-    from nwa_framework.cli.verdict import money
-    from nwa_framework.report.words import significant
+    from nwa_framework.report.words import plain_money, significant
 
     with cases.showing_progress() as progress:
         result = analysis.sweep(
@@ -70,8 +69,8 @@ def sweep(
     names = list(result.table)
     columns = {
         "upgrade year": lambda row: str(row["expansion_year"]),
-        "total cost": lambda row: money(row["total_cost"], loaded.currency),
-        "savings": lambda row: money(row["savings"], loaded.currency),
+        "total cost": lambda row: plain_money(row["total_cost"], loaded.currency),
+        "savings": lambda row: plain_money(row["savings"], loaded.currency),
         **{
             name.replace("_size", ""): size_in(name)
             for name in names[names.index("savings") + 1 : -1]

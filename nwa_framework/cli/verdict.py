@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from rich.cells import cell_len
 
 from nwa_framework.records.summary import Case, SizeResult, Summary, TechnologyResult
+from nwa_framework.report.words import plain_money
 
 CATEGORIES = {
     "investment": "technologies",
@@ -25,14 +26,6 @@ def verdict(summary: Summary) -> dict[str, list[str]]:
         "Savings": list(_savings(summary)),
         "Proof": list(_proof(summary)),
     }
-
-
-def money(amount: float, currency: str, beside: float = 0) -> str:
-    """In millions if it is that large, or stands in a column `beside` an amount that is."""
-    size = abs(amount)
-    figure = f"{size / 1e6:,.2f}M" if max(size, abs(beside)) >= 1e6 else f"{size:,.0f}"
-    sign = "-" if amount < 0 and figure.strip("0.M") else ""
-    return sign + (f"{figure} {currency}" if currency[-1:].isalpha() else f"{currency}{figure}")
 
 
 def count(number: int, noun: str) -> str:
@@ -77,7 +70,7 @@ def _purchases(summary: Summary) -> Iterator[str]:
         (
             name,
             " and ".join(_amount(size.size, size.unit) for size in _bought_sizes(each).values()),
-            money(each.investment_cost, summary.currency),
+            plain_money(each.investment_cost, summary.currency),
         )
         for name, each in bought.items()
     ]
@@ -123,23 +116,23 @@ def _amount(size: float, unit: str) -> str:
 
 def _savings(summary: Summary) -> Iterator[str]:
     baseline, currency, savings = summary.baseline, summary.currency, summary.savings
-    total = money(summary.total_cost, currency)
+    total, beside = plain_money(summary.total_cost, currency), summary.total_cost
     percent = 100 * abs(savings) / baseline.total_cost if baseline.total_cost > 0 else 0
     share = f" ({percent:,.1f} %)" if percent >= 0.05 else ""
     if abs(savings) < 0.5:
         yield f"None. The total cost is {total} in present value."
         return
     if savings > 0:
-        yield f"{money(savings, currency)}{share} in present value."
+        yield f"{plain_money(savings, currency)}{share} in present value."
     else:
-        yield f"None: it costs {money(-savings, currency)}{share} more than buying nothing."
+        yield f"None: it costs {plain_money(-savings, currency)}{share} more than buying nothing."
         yield "Buying nothing is not held to expansion.year or to minimum sizes."
     pairs = [
         (label, getattr(summary.costs, key), getattr(baseline.costs, key))
         for key, label in CATEGORIES.items()
     ]
     rows = [
-        (label, *(money(each, currency, summary.total_cost) for each in (own, other, other - own)))
+        (label, *(plain_money(each, currency, beside) for each in (own, other, other - own)))
         for label, own, other in [*pairs, ("total", summary.total_cost, baseline.total_cost)]
         if max(abs(own), abs(other)) >= 0.5
     ]
@@ -154,7 +147,7 @@ def _proof(summary: Summary) -> Iterator[str]:
     elif (slack := summary.total_cost - summary.lower_bound) < 0.5:
         yield f"No plan {scope} is cheaper."
     else:
-        yield f"No plan {scope} is cheaper by more than {money(slack, currency)}."
+        yield f"No plan {scope} is cheaper by more than {plain_money(slack, currency)}."
     if summary.status == "stopped":
         unsettled = sum(point.status == "open" for point in summary.curve)
         still = f", with {count(unsettled, 'upgrade year')} still open" if unsettled else ""
@@ -179,7 +172,7 @@ def _runner_up(summary: Summary) -> Iterator[str]:
         return
     extra, point = min(rivals, key=lambda rival: (rival[0], -rival[1].expansion_year))
     if extra >= 0.5:
-        yield f"Any other year costs at least {money(extra, summary.currency)} more."
+        yield f"Any other year costs at least {plain_money(extra, summary.currency)} more."
     elif point.status == "optimal":
         yield f"Year {point.expansion_year} costs the same, within the gap."
 

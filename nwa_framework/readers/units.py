@@ -9,7 +9,6 @@ from nwa_framework.readers.tables.table import Table, words
 MEGA = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3}
 """MW in one of each unit, and MWh in one of each with an h."""
 
-
 _SPELLED = re.compile(r"\b(?:(kilo|mega|giga|[kmg]) ?)?(watts?|w)(?: ?(hours?|hr|h))?\b")
 # The W of "Feeder W" or "105 deg W" is no unit.
 _WEST = re.compile(r"(?i)\b(?!([kmg]|in|load|power|output|demand|usage|units?|p) )\w+ W\b")

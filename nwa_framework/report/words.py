@@ -1,4 +1,4 @@
-"""Numbers and lists as a reader would write them."""
+"""Numbers, money and lists as a reader would write them."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -40,6 +40,17 @@ def money(value: float, currency: str) -> str:
         digits = number(size, 0 if size >= 100 or size < 0.005 else 2)
     space = "\N{NO-BREAK SPACE}" if currency[-1:].isalpha() else ""
     return f"{'−' if value <= -0.005 else ''}{currency}{space}{digits}"
+
+
+def plain_money(amount: float, currency: str, beside: float = 0) -> str:
+    """Such as $12.35M or 48,200 EUR, for a terminal, whose code page may lack − and the like.
+
+    In millions if it is that large, or stands in a column `beside` an amount that is.
+    """
+    size = abs(amount)
+    figure = f"{size / 1e6:,.2f}M" if max(size, abs(beside)) >= 1e6 else f"{size:,.0f}"
+    sign = "-" if amount < 0 and figure.strip("0.M") else ""
+    return sign + (f"{figure} {currency}" if currency[-1:].isalpha() else f"{currency}{figure}")
 
 
 def money_scale(amounts: Iterable[float], currency: str) -> tuple[float, str]:

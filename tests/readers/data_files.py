@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from nwa_framework.series.on_calendar import read_base_year
+from nwa_framework.series.on_calendar import read_base_year, read_on_calendar
+from nwa_framework.study.series import SolarProfile
 from nwa_framework.study.study import Study
 
 
@@ -57,3 +58,9 @@ def assert_reads(path, time, kw, **keys):
 
 def said(reading):
     return " ".join(reading.notes + reading.warnings)
+
+
+def read_solar(file, zone=None, year=2019, **keys):
+    load = {"values": np.ones(len(steps_of(year))), "year": year, "timezone": zone}
+    calendar = read_base_year(study_of(load))[0]
+    return read_on_calendar(SolarProfile(file=file, **keys), "solar", calendar)

@@ -4,8 +4,8 @@ import pytest
 from typer.testing import CliRunner
 
 import nwa_framework as nwa
+from analyses.sites import GROWTH, PRICE, study, write_study
 from nwa_framework.cli import app
-from sweeps.sites import GROWTH, PRICE, study, write_study
 
 FIRST_YEAR_DEFERRED = 1 / 1.1 - 1 / 1.1**2
 """What the first MW saves, as a share of the upgrade's cost."""

@@ -12,14 +12,14 @@ import psutil
 import pytest
 
 import nwa_framework as nwa
+from analyses import sites
+from analyses.sites import PRICE, cheapest, counts, read_rows, study, write_load, write_study
 from nwa_framework.batch.inputs import Packer
 from nwa_framework.batch.job import Job
 from nwa_framework.batch.software import Software
 from nwa_framework.planning import Settings
 from nwa_framework.plugin.importing import import_plugin
 from nwa_framework.plugin.registry import Registry
-from sweeps import sites
-from sweeps.sites import PRICE, cheapest, counts, read_rows, study, write_load, write_study
 
 UNGUARDED_SCRIPT = """
 import sys

@@ -3,8 +3,8 @@
 import pytest
 
 import nwa_framework as nwa
-from options.random_options import random_study, random_tables
-from options.third_party import Turbine
+from model.random_options import random_study, random_tables
+from third_party import Turbine
 
 GAP = 1e-7
 

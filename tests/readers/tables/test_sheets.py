@@ -1,4 +1,4 @@
-"""Encodings, separators, number marks, workbooks, Parquet and Green Button."""
+"""Encodings, separators, number marks, workbooks and Parquet, and files that are none of these."""
 
 import numpy as np
 import pandas as pd
@@ -7,7 +7,7 @@ import pytest
 from nwa_framework.errors import InputError
 from nwa_framework.readers.files import MAX_FILE_BYTES
 from nwa_framework.series.inspection import inspect_file
-from readers.data_files import assert_reads, iso, load_kw, read_load, said, steps_of, write
+from readers.data_files import assert_reads, iso, load_kw, read_load, steps_of, write
 
 TIME = steps_of()
 KW = load_kw(TIME)
@@ -119,45 +119,6 @@ def test_parquet_keeps_its_time_zone(tmp_path):
     frame = pl.DataFrame({"kW": KW, "time": utc.dt.convert_time_zone("Europe/Berlin")})
     frame.write_parquet(tmp_path / "a.parquet")
     assert_reads(tmp_path / "a.parquet", time, KW)
-
-
-def green_button(path, channels):
-    """A feed in Pacific time, from (title, flow direction, readings) of each channel."""
-    entries = [
-        "<entry><content><e:LocalTimeParameters><e:dstEndRule>B40E2000</e:dstEndRule>"
-        "<e:dstOffset>3600</e:dstOffset><e:dstStartRule>360E2000</e:dstStartRule>"
-        "<e:tzOffset>-28800</e:tzOffset></e:LocalTimeParameters></content></entry>"
-    ]
-    for title, flow, readings in channels:
-        block = "".join(
-            f"<e:IntervalReading><e:timePeriod><e:duration>{duration}</e:duration><e:start>{start}"
-            f"</e:start></e:timePeriod><e:value>{value:.0f}</e:value></e:IntervalReading>"
-            for start, duration, value in readings
-        )
-        entries.append(
-            f'<entry><link rel="self" href="M/{flow}"/><link rel="related" href="T/{flow}"/>'
-            f"<title>{title}</title><content><e:MeterReading/></content></entry>"
-            f'<entry><link rel="self" href="T/{flow}"/><content><e:ReadingType><e:flowDirection>'
-            f"{flow}</e:flowDirection><e:powerOfTenMultiplier>1</e:powerOfTenMultiplier>"
-            "<e:uom>72</e:uom></e:ReadingType></content></entry>"
-            f'<entry><link rel="up" href="M/{flow}/IntervalBlock"/>'
-            f"<content><e:IntervalBlock>{block}</e:IntervalBlock></content></entry>"
-        )
-    spaces = 'xmlns="http://www.w3.org/2005/Atom" xmlns:e="http://naesb.org/espi"'
-    path.write_text(f"<feed {spaces}>{''.join(entries)}</feed>")
-    return path
-
-
-def test_green_button(tmp_path):
-    time = steps_of(zone="America/Los_Angeles")
-    starts = time.as_unit("s").asi8
-    readings = [(start, 3600, kw * 100) for start, kw in zip(starts, KW, strict=True)]
-    readings[5:7] = [(starts[5], 7200, 220_000)]
-    channels = [("Received", 19, readings[:9]), ("Delivered", 1, readings)]
-    expected = np.r_[KW[:5], 1100, 1100, KW[7:]]
-    reading = assert_reads(green_button(tmp_path / "a.xml", channels), time, expected)
-    assert "7200 s" in said(reading)
-    assert "Only 'Delivered' was read" in reading.warnings[0]
 
 
 @pytest.mark.parametrize(

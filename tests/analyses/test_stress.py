@@ -5,11 +5,11 @@ import pytest
 from typer.testing import CliRunner
 
 import nwa_framework as nwa
+from analyses.sites import GROWTH, PRICE, cheapest, read_rows, study, write_load, write_study
 from nwa_framework.analyses.held_plan import HeldPlan, stress_outcome
 from nwa_framework.cli import app
 from nwa_framework.model.problem import build_problem
 from nwa_framework.planning import Settings
-from sweeps.sites import GROWTH, PRICE, cheapest, read_rows, study, write_load, write_study
 
 PAID = 2 * 200e3
 """For the 2 MW that the plan buys, to hold the limit through year 3."""

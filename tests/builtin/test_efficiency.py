@@ -1,7 +1,7 @@
 import pytest
 
 import nwa_framework as nwa
-from options.by_hand import hourly_prices, near, net_load, schedule, solve
+from by_hand import hourly_prices, near, net_load, schedule, solve
 
 SEGMENTS = [
     {"size_percent": 5, "cost_per_percent": 10},

@@ -1,7 +1,6 @@
 """However a record is wrapped, spelled or saved, it gives one bill or a clear refusal."""
 
 import json
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -9,6 +8,7 @@ from pytest import approx
 
 from nwa_framework.errors import InputError
 from nwa_framework.tariffs.urdb.document import MAX_BYTES
+from studies import SHARED
 from tariffs.helpers import (
     always,
     bills,
@@ -21,7 +21,6 @@ from tariffs.helpers import (
     warnings,
 )
 
-SHARED = Path(__file__).parents[3] / "shared"
 RECORD = time_of_use()
 TEXT = json.dumps(RECORD, ensure_ascii=False, indent=1)
 

@@ -10,8 +10,8 @@ import json
 import pytest
 
 import nwa_framework as nwa
-from options.by_hand import by_year, hourly_prices, near, schedule, solve
-from options.third_party import Turbine, TurbineParameters
+from by_hand import by_year, hourly_prices, near, schedule, solve
+from third_party import Turbine, TurbineParameters
 
 
 def plan(over=(1, 2, 3), site=None, plugin=None, **keys):

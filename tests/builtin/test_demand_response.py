@@ -3,7 +3,7 @@
 import pytest
 
 import nwa_framework as nwa
-from options.by_hand import hourly_prices, near, net_load, solve
+from by_hand import hourly_prices, near, net_load, solve
 
 HOLD = {"expansion__limit_mw": 10, "expansion__year": 1}
 

@@ -11,10 +11,10 @@ import pandas as pd
 import pytest
 
 import nwa_framework as nwa
+from analyses import sites
+from analyses.sites import PRICE, cheapest, counts, study, write_load, write_study
 from nwa_framework.batch import cluster as cluster_module
 from nwa_framework.plugin.importing import import_plugin
-from sweeps import sites
-from sweeps.sites import PRICE, cheapest, counts, study, write_load, write_study
 
 distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
 

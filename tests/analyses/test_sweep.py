@@ -6,10 +6,10 @@ import pytest
 from typer.testing import CliRunner
 
 import nwa_framework as nwa
+from analyses import sites
+from analyses.sites import GROWTH, PRICE, cheapest, counts, read_rows, study, write_study
 from nwa_framework.cli import app
 from nwa_framework.plugin.importing import import_plugin
-from sweeps import sites
-from sweeps.sites import GROWTH, PRICE, cheapest, counts, read_rows, study, write_study
 
 VARY = ["--vary", f"{PRICE}=100,790,900", "--vary", f"{GROWTH}=0.05,0.2"]
 

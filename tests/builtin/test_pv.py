@@ -1,6 +1,6 @@
 import pytest
 
-from options.by_hand import hourly_prices, near, net_load, schedule, solve
+from by_hand import hourly_prices, near, net_load, schedule, solve
 
 
 def solar(**keys):

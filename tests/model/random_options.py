@@ -6,7 +6,7 @@ A year is two or three days, so costs are scaled down until most technologies ar
 import numpy as np
 
 import nwa_framework as nwa
-from options.third_party import Turbine
+from third_party import Turbine
 
 PEAK_MW = 10
 

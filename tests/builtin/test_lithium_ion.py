@@ -3,7 +3,7 @@
 import pytest
 
 import nwa_framework as nwa
-from options.by_hand import by_year, hourly_prices, near, net_load, schedule, solve
+from by_hand import by_year, hourly_prices, near, net_load, schedule, solve
 
 
 def battery(**keys):

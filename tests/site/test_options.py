@@ -7,8 +7,8 @@ Three years at 25 %, so money at the end of years 0 to 3 counts 1, 0.8, 0.64 and
 import pytest
 
 import nwa_framework as nwa
-from options.by_hand import hourly_prices, near, net_load, solve
-from options.third_party import Turbine
+from by_hand import hourly_prices, near, net_load, solve
+from third_party import Turbine
 
 OVER_IN_YEAR_2 = {"load__peak_forecast_mw": [10, 11, 12]}
 

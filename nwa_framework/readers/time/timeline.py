@@ -1,0 +1,259 @@
+"""Turns stamps as written into the start and length of each step, in standard time."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from nwa_framework.errors import InputError
+from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account, Request
+from nwa_framework.readers.stamped import StampedValues, Stamps
+from nwa_framework.readers.time.clock import COMMON_RULES, Clock, offset_name
+from nwa_framework.readers.time.dates import sorted_distinct
+
+_USUAL_STEPS = np.array([1, 5, 10, 15, 30, 60]) * MINUTE
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """When each value is. The arrays are in the order of the values."""
+
+    start: np.ndarray
+    length: np.ndarray
+    exists: np.ndarray
+    """False for a row in the hour that the clock skips."""
+    clock: Clock
+    is_typical: bool
+    """Whether the dates belong to no year in particular."""
+    is_regular: bool
+
+
+def mode(numbers: np.ndarray) -> int:
+    distinct, counts = np.unique(numbers, return_counts=True)
+    return int(distinct[counts.argmax()])
+
+
+def phase_of(times: np.ndarray, length: np.ndarray) -> int:
+    """How far into its step nearly every stamp lies."""
+    phase = mode(times % length)
+    return phase if (times % length == phase).mean() > 0.8 else 0
+
+
+def place_in_time(stamped: StampedValues, request: Request, account: Account) -> Timeline:
+    stamps = stamped.stamps
+    if len(distinct := sorted_distinct(stamps.written)) < 2:
+        raise InputError("has only one date and time; it needs a row for each step of a year")
+    if np.median(np.diff(distinct)) < MINUTE * 0.9:
+        raise InputError("has steps shorter than a minute; export averages over 1 to 60 minutes")
+    written = np.round(stamps.written / MINUTE).astype(np.int64) * MINUTE
+    offset = None if stamps.offset is None else stamps.offset.astype(np.int64)
+    step, is_regular = (stamped.step, True) if stamped.step else _step(written)
+    if _has_jitter(written, step):
+        written = (written + step // 2) // step * step
+        account.note(f"Stamps were rounded to the nearest {step // MINUTE} minutes.")
+    written, is_mixed = _into_one_year(written, step, request, account)
+    is_typical = is_mixed or not stamps.has_year
+    zone = request.file_timezone or request.timezone
+
+    side, reason = _side(stamps, written, offset, step, request, account)
+    rule, by_end = None, False
+    if offset is None:
+        rule, found_side, by_end = _clock_rule(written, stamped.values, step, side, zone)
+        if side is None and found_side == "end":
+            side, reason = "end", "the hours that clock changes skip and repeat show it"
+    if side is None:
+        account.note(
+            'Stamps are assumed to mark the start of each step; if not, set `stamps = "end"`.'
+        )
+    else:
+        account.note(f"Stamps mark the {side} of each step: {reason}.")
+    length = np.full(len(written), step)
+    if is_regular and not stamped.step:
+        length = _lengths(written if offset is None else written - offset, step, side == "end")
+    # A stamp such as 00:10 or 00:59 lies within its step, whichever side it is said to mark.
+    back = length * (side == "end" and phase_of(written, length) <= step / 10)
+
+    exists = np.ones(len(written), dtype=bool)
+    if offset is not None:
+        clock = _clock_of_offsets(written, offset, step * (side == "end"), account)
+        start = written - back - offset + (clock.offset or 0)
+    else:
+        clock, follows_clock = _clock_of_bare_stamps(written, rule, is_typical, request, account)
+        start = written - back
+        if follows_clock:
+            wall = written if by_end else start
+            start = clock.standard(wall, _is_repeat(wall))
+            exists = clock.wall(start) == wall
+            start = start - back if by_end else start
+    if request.timezone and clock.offset is not None:
+        local = Clock.of_zone(request.timezone, start)
+        if local.offset != clock.offset:
+            account.note(f"Times were converted to {request.timezone}.")
+        start, clock = start + (local.offset or 0) - clock.offset, local
+    return Timeline(start, length, exists, clock, is_typical, is_regular)
+
+
+def _clock_of_offsets(written: np.ndarray, offset: np.ndarray, lag: int, account: Account) -> Clock:
+    names = " and ".join(map(offset_name, np.unique(offset)[:4].tolist()))
+    account.note(f"Stamps are in {names}.")
+    clock = Clock.from_offsets(written - offset, offset)
+    # End stamps that carry the offset of their step show the change at 02:00 one step late.
+    spring = clock.changes[np.diff(clock.shifts) > 0]
+    is_late = len(spring) and spring[0] % DAY == 2 * HOUR + lag
+    return replace(clock, changes=clock.changes - lag) if is_late else clock
+
+
+def _clock_of_bare_stamps(
+    written: np.ndarray, rule: str | None, is_typical: bool, request: Request, account: Account
+) -> tuple[Clock, bool]:
+    """The clock of stamps without offsets, and whether they follow it into summer time."""
+    zone = request.file_timezone or request.timezone
+    local = Clock.of_zone(zone, written) if zone else Clock()
+    if rule is not None:
+        account.note(
+            "Stamps follow a clock with daylight saving: the hour skipped in spring is no gap, "
+            "and both of the hours repeated in autumn are kept."
+        )
+        if zone and rule != zone:
+            account.warn(f"The file's clock changes are not those of {zone}; check `timezone`.")
+        return replace(Clock.of_zone(rule, written), offset=local.offset), True
+    if request.file_timezone or zone is None:
+        return local, True
+    is_standard = request.kind == "solar" or (request.kind == "load" and is_typical)
+    if local.offset or len(local.changes):
+        others = dict.fromkeys(["UTC", offset_name(local.offset or 0)])
+        account.note(
+            f"Stamps name no zone, and are taken as {'standard' if is_standard else 'clock'} time "
+            f"in {zone}; if they are not, set `file_timezone`, such as "
+            + " or ".join(f'"{name}"' for name in others)
+            + "."
+        )
+    # Prices are then matched to the load's clock as they are written.
+    return local if is_standard or request.kind == "load" else Clock(), not is_standard
+
+
+def _step(written: np.ndarray) -> tuple[int, bool]:
+    """The usual step in seconds, and whether the stamps keep to it."""
+    apart = np.diff(sorted_distinct(written))
+    step = mode(apart) if len(apart) else MINUTE
+    if step > DAY:
+        raise InputError(
+            f"has a value only every {step / DAY:.0f} days; planning needs steps of 1 to 60 minutes"
+        )
+    if (
+        DAY % step == 0
+        and ((apart % step == 0) | (step % apart == 0)).mean() > 0.6
+        and (apart == step).mean() > 0.3
+    ):
+        return step, True
+    usual = int(_USUAL_STEPS[np.abs(np.log(_USUAL_STEPS / np.median(apart))).argmin()])
+    return usual, _has_jitter(written, usual)
+
+
+def _has_jitter(written: np.ndarray, step: int) -> bool:
+    """Whether stamps scatter closely around the steps, as those of a polled meter do."""
+    off = (written + step // 2) % step - step // 2
+    return bool(np.ptp(off) > 0 and (np.abs(off) <= step / 5).mean() > 0.98)
+
+
+def _lengths(times: np.ndarray, step: int, at_end: bool) -> np.ndarray:
+    """Each row's step, which changes where a meter was replaced or a market reformed."""
+    distinct, place = np.unique(times, return_inverse=True)
+    apart = np.diff(distinct)
+    firsts = np.r_[0, np.flatnonzero(np.diff(apart)) + 1]
+    counts = np.diff(np.r_[firsts, len(apart)])
+    lasting = (counts * apart[firsts] >= DAY) & (counts >= 24) & (DAY % apart[firsts] == 0)
+    if not (apart[firsts][lasting] != step).any():
+        return np.full(len(times), step)
+    known = np.where(np.repeat(lasting, counts), apart, np.nan)
+    known = np.r_[np.nan, known] if at_end else np.r_[known, np.nan]
+    return pd.Series(known).ffill().bfill().to_numpy(np.int64)[place]
+
+
+def _into_one_year(
+    written: np.ndarray, step: int, request: Request, account: Account
+) -> tuple[np.ndarray, bool]:
+    """Joins the months of a typical year, which come from different years."""
+    if np.ptp(written) < 400 * DAY or not 360 * DAY <= len(written) * step <= 367 * DAY:
+        return written, False
+    at_end = step * (written[0] % DAY == step)
+    time = pd.DatetimeIndex((written - at_end).astype("M8[s]"))
+    is_leap_day = (time.month == 2) & (time.day == 29)
+    year = request.year or (2020 if is_leap_day.sum() * step >= DAY else 2018)
+    month = np.datetime64(f"{year}-01") + (time.month.to_numpy() - 1)
+    moved = month.astype("M8[s]").astype(np.int64) + (time.day.to_numpy(np.int64) - 1) * DAY
+    moved += (written - at_end) % DAY + at_end
+    if (
+        len(np.unique(moved)) < 0.99 * len(moved)
+        or (time.year.value_counts() * step > 27 * DAY).sum() < 2
+    ):
+        return written, False
+    account.note("The months come from different years, and were joined into one typical year.")
+    return moved, True
+
+
+def _side(
+    stamps: Stamps,
+    written: np.ndarray,
+    offset: np.ndarray | None,
+    step: int,
+    request: Request,
+    account: Account,
+) -> tuple[str | None, str]:
+    """Which end of its step a stamp marks, and how that is known."""
+    side, reason = stamps.side, stamps.reason
+    views = [written[[written.argmin(), written.argmax()]]]
+    if offset is not None and request.timezone:
+        local = Clock.of_zone(request.timezone, written)
+        views.append(local.wall(np.sort(written - offset)[[0, -1]] + (local.offset or 0)))
+    for first, last in (view % DAY for view in views):
+        if (
+            side is None
+            and 0 < first <= max(step, HOUR)
+            and first % step == 0
+            and last == 0
+            and (first == step or step < first == HOUR)
+        ):
+            side, reason = "end", "the file begins one step after midnight and ends at midnight"
+    if request.stamps is None or stamps.is_certain:
+        return side, reason
+    if side not in (None, request.stamps):
+        account.warn(
+            f'`stamps` is "{request.stamps}", though they seem to mark the {side}: {reason}.'
+        )
+    return request.stamps, "`stamps` says so"
+
+
+def _clock_rule(
+    written: np.ndarray, values: np.ndarray, step: int, side: str | None, zone: str | None
+) -> tuple[str | None, str | None, bool]:
+    """The zone whose clock changes the stamps show, if any, and the side that they then mark.
+
+    End stamps come two ways: the clock at the start plus a step, or the clock at the end.
+    """
+    present = np.isfinite(values)
+    if (values == 0).mean() < 0.01:  # Some exports fill the skipped hour with zeros.
+        present &= values != 0
+    wall = np.sort(written[present])
+    if len(wall) < 3 or step > HOUR or (np.diff(wall) == step).all():
+        return None, None, False
+    ways = [("start", 0, False), ("end", step, False), ("end", 0, True)]
+    ways = [way for way in ways if way[0] == side] or ways[:2]
+    best: tuple[str | None, str | None, bool] = (None, None, False)
+    best_fit = 0.0
+    for rule in dict.fromkeys(filter(None, (zone, *COMMON_RULES))):
+        clock = Clock.of_zone(rule, wall)
+        for its_side, back, by_end in ways:
+            # Without a zone, ends in one country look like starts in the next: prefer starts.
+            fit = clock.fit(wall - back, step) - (
+                0.5 if back and side is None and rule != zone else 0
+            )
+            if fit > best_fit:
+                best, best_fit = (rule, its_side, by_end), fit
+    return best
+
+
+def _is_repeat(wall: np.ndarray) -> np.ndarray:
+    """Whether an earlier reading has the same stamp, in a file that runs either way."""
+    newest_first = (np.diff(wall) < 0).mean() > 0.9
+    return pd.Series(wall).duplicated(keep="last" if newest_first else "first").to_numpy()

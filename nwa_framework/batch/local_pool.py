@@ -11,7 +11,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any
 
@@ -30,6 +30,8 @@ THREAD_COUNTS = (
     "NUMEXPR_NUM_THREADS", "POLARS_MAX_THREADS",
 )  # fmt: skip
 TRIES = 2
+WAKE_SECONDS = 0.2
+"""On Windows, Ctrl-C interrupts no wait on a lock or a pipe, and is heard only between waits."""
 
 
 class WorkerDied(Exception):
@@ -50,7 +52,7 @@ class LocalPool:
 
     def check(self, software: Software) -> None:
         try:
-            faults = self._call(software.faults)
+            faults = _result(self._threads.submit(self._call, software.faults))
         except WorkerDied as death:
             raise NwaError(f"A worker process did not start ({death}).") from death
         if faults:
@@ -64,7 +66,7 @@ class LocalPool:
     def outcome(self, future: Future[Outcome]) -> Outcome | str:
         """Or why there is none."""
         try:
-            return future.result()
+            return _result(future)
         except WorkerDied as death:
             return (
                 f"Its worker process died {TRIES} times ({death}). "
@@ -126,3 +128,9 @@ class LocalPool:
                 pipe.close()
         with self._lock:
             self._started.discard(process)
+
+
+def _result(future: Future[Any]) -> Any:
+    while not future.done():
+        wait([future], WAKE_SECONDS)
+    return future.result()

@@ -6,14 +6,13 @@ import queue
 import sys
 import threading
 from importlib import import_module
-from typing import Any
+from typing import Any, BinaryIO
 
 
 def serve() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # What a plugin or a solver prints must not be taken for an answer.
+    requests, answers = _take_the_pipes()
     calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(calls,), daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, calls), daemon=True).start()
     import_module("nwa_framework.batch.job")
     while True:
         function, arguments = pickle.loads(calls.get())
@@ -26,10 +25,21 @@ def serve() -> None:
             os._exit(0)
 
 
-def _listen(calls: "queue.SimpleQueue[Any]") -> None:
+def _take_the_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Moves them off the standard descriptors, which any library or plugin may use."""
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # On Windows, loading numpy or scipy hangs while a thread waits on a piped standard input:
+    # https://github.com/numpy/numpy/issues/24290
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)  # What a plugin or a solver prints must not be taken for an answer.
+    return requests, answers
+
+
+def _listen(requests: BinaryIO, calls: "queue.SimpleQueue[Any]") -> None:
     # The pipe closes however the parent ends, and the worker ends with it, even in mid-solve.
     try:
         while True:
-            calls.put(pickle.load(sys.stdin.buffer))
+            calls.put(pickle.load(requests))
     finally:
         os._exit(0)

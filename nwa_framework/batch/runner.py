@@ -84,6 +84,7 @@ class Runner:
                 warnings = pool.warnings
                 self._check(pool, software, list(missing.values()))
                 unsolved = {fingerprint: job for fingerprint, (_, job) in missing.items()}
+                self._tell("solving", 0, len(unsolved), None)
                 self._map(pool, software, "solving", unsolved, keep)
         return Run(
             [known.get(fingerprint, PENDING) for fingerprint in fingerprints],
@@ -122,7 +123,6 @@ class Runner:
         running: dict[Any, tuple[Any, float]] = {}
         ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         done, busy_seconds, watched = 0, 0.0, time.monotonic()
-        self._tell(stage, 0, len(jobs), None)
         try:
             while waiting or running:
                 # No more than there are workers, so that a death is blamed on the right case.

@@ -149,3 +149,10 @@ def test_a_case_that_ran_out_of_time_is_solved_again_with_more(tmp_path):
     patient = nwa.sweep(study(), **options)
     assert (patient.status, counts(patient)) == ("done", (1, 0, 0))
     assert patient.table.total_cost[0] == pytest.approx(cheapest(patient.table[PRICE][0])[1], 1e-5)
+
+
+def test_each_step_of_progress_is_told_once():
+    told = []
+    nwa.sweep(study(), {PRICE: [100, 300]}, workers=1, progress=told.append)
+    steps = [(stage, done, 2) for stage in ("checking", "solving") for done in range(3)]
+    assert [(each.stage, each.done, each.total) for each in told] == steps

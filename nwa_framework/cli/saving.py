@@ -36,4 +36,5 @@ def _rescue(result: Result) -> str:
         write_folder(folder, Record(result.summary, result.dispatch)._writers())
     except Exception as error:
         return f"A temporary folder failed too ({error}), so keep what is printed here."
-    return f"Its data is safe in {folder}: move that folder, and run `nwa report` on it."
+    # Moved, the files would stay readable by their owner alone.
+    return f"Its data is safe in {folder}: copy its files to a folder, and run `nwa report` on it."

@@ -4,8 +4,10 @@ import hashlib
 import itertools
 import json
 import os
-import tempfile
-from collections.abc import Callable, Iterable, Mapping
+import secrets
+import shutil
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from nwa_framework.errors import InputError
@@ -22,7 +24,7 @@ def check_folder(folder: Path, names: Iterable[str]) -> None:
         raise InputError(f"{nearest}: is {what}; name a folder for the results.")
     try:
         # Permissions don't tell of a read-only disk, or of a name that it won't take.
-        with tempfile.TemporaryDirectory(prefix=".nwa-", dir=nearest) as scratch:
+        with _scratch_in(nearest) as scratch:
             new_parts = folder.absolute().relative_to(nearest.absolute()).parts
             Path(scratch, *(part for part in new_parts if part != "..")).mkdir(
                 parents=True, exist_ok=True
@@ -52,8 +54,8 @@ def write_folder(
     is_new = not folder.exists()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".nwa-", dir=folder) as scratch:
-            return _write(folder, Path(scratch), writers, keep_others)
+        with _scratch_in(folder) as scratch:
+            return _write(folder, scratch, writers, keep_others)
     except OSError as error:
         name = Path(str(error.filename)).name
         raise InputError(
@@ -64,6 +66,21 @@ def write_folder(
     finally:
         if is_new and folder.is_dir() and not any(folder.iterdir()):
             folder.rmdir()
+
+
+@contextmanager
+def _scratch_in(folder: Path) -> Iterator[Path]:
+    """Unlike those of `tempfile`, it has the permissions of any new folder there.
+
+    On Windows a file takes its folder's permissions when it is made, and keeps them when moved.
+    """
+    scratch = folder / f".nwa-{secrets.token_hex(4)}"
+    scratch.mkdir()
+    try:
+        yield scratch
+    finally:
+        # A virus scanner may still hold a file, which is no reason to call the save a failure.
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _write(

@@ -92,3 +92,11 @@ def test_the_list_of_files_reaches_nothing_outside_the_folder(tmp_path):
     (tmp_path / "out" / MANIFEST).write_text(json.dumps({"../outside.txt": "0"}))
     write_folder(tmp_path / "out", writers(a="ours"))
     assert (tmp_path / "outside.txt").read_text() == "mine"
+
+
+def test_files_are_made_in_a_folder_as_open_to_others_as_any_new_one(tmp_path):
+    # On Windows they keep that folder's permissions when they are moved into place.
+    (tmp_path / "plain").mkdir()
+    mode_of_parent = {"a.txt": lambda path: path.write_text(oct(path.parent.stat().st_mode))}
+    write_folder(tmp_path / "out", mode_of_parent)
+    assert contents(tmp_path / "out") == {"a.txt": oct((tmp_path / "plain").stat().st_mode)}

@@ -45,7 +45,7 @@ def nwa(
 ) -> None:
     """Find the cheapest mix of non-wire alternatives and the year to upgrade, with proof.
 
-    To start: nwa init demo && nwa solve demo/study.toml
+    To start, run `nwa init demo` and then `nwa solve demo/study.toml`.
     """
     debugging.set(debug)
 

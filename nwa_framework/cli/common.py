@@ -2,6 +2,8 @@
 
 import json
 import re
+import shlex
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -23,6 +25,14 @@ CONTROL_CHARACTER = re.compile(
 def printable(text: str) -> str:
     """Spells out the characters that would steer a terminal."""
     return CONTROL_CHARACTER.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def quoted(path: Path) -> str:
+    """The path as one word of a command that the user will paste."""
+    if sys.platform != "win32":
+        return shlex.quote(str(path))
+    # cmd.exe knows no single quotes. PowerShell knows these too, and no path there holds one.
+    return str(path) if re.fullmatch(r"[\w.:/\\-]+", str(path)) else f'"{path}"'
 
 
 class PlainConsole(Console):

@@ -1,14 +1,13 @@
 """`nwa init`: writes a study that runs, to start from."""
 
 import os
-import shlex
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from nwa_framework.cli.common import out
+from nwa_framework.cli.common import out, quoted
 from nwa_framework.errors import InputError
 
 
@@ -28,7 +27,7 @@ def init(
     out.print(f"{folder} holds a 20-year campus study, on synthetic load and sunshine:")
     for path in contents:
         out.print(f"  {path}")
-    out.print(f"\nNext: nwa solve {shlex.quote((folder / STUDY).as_posix())}")
+    out.print(f"\nNext: nwa solve {quoted(folder / STUDY)}")
 
 
 def _write_missing(contents: dict[Path, bytes]) -> None:

@@ -1,12 +1,11 @@
 """`nwa new-plugin`: writes a plugin package that works, to start from."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from nwa_framework.cli.common import out
+from nwa_framework.cli.common import out, quoted
 
 
 def new_plugin(
@@ -22,7 +21,7 @@ def new_plugin(
     for path in paths:
         out.print(f"  {path}")
     out.print(
-        f"\nNext:\n  cd {shlex.quote(str(folder))}\n"
+        f"\nNext:\n  cd {quoted(folder)}\n"
         '  pip install -e ".[test]"\n  pytest\n  nwa solve example/study.toml\n\n'
         f"Then make src/{names.module}/__init__.py your technology."
     )

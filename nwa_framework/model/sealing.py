@@ -14,8 +14,11 @@ from nwa_framework.plugin.declarations import Declarations
 
 STAY_LINEAR = "the proof of optimality needs a linear model with continuous variables"
 RETURN_THE_COST = "return the cost from nwa_investment_cost or nwa_operating_cost"
-CALLS_KEPT = {"add_variables", "add_constraints", "add_expressions", "remove_expressions"}
-"""The first two are judged by what they leave behind, and a named expression changes no answer."""
+CALLS_KEPT = {
+    "add_variables", "add_constraints", "remove_constraints",
+    "add_expressions", "remove_expressions",
+}  # fmt: skip
+"""The first three are judged by what they leave behind. A named expression changes no answer."""
 REMEDIES = {
     "add_sos_constraints": f"an SOS constraint is not supported, as {STAY_LINEAR}",
     "add_indicator_constraints": f"an indicator constraint is not supported, as {STAY_LINEAR}",

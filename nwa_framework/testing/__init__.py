@@ -12,8 +12,9 @@ from nwa_framework.plugin.registry import Plugin, Registry
 from nwa_framework.result import Result
 from nwa_framework.study.study import Study
 from nwa_framework.testing import _balances, _relief, _site, _units
+from nwa_framework.testing._findings import PluginWarning, tell
 
-__all__ = ["check_plugin"]
+__all__ = ["PluginWarning", "check_plugin"]
 
 _GAP = 1e-7
 
@@ -32,6 +33,7 @@ def check_plugin(
     that site.
 
     Raises `PluginError` at the first fault, and otherwise returns the default engine's result.
+    What is usually a slip, but may be meant, gets a `PluginWarning`.
     """
     handed = [] if isinstance(plugin, str) else [plugin]
     registry = Registry()
@@ -45,14 +47,14 @@ def check_plugin(
         limit = max(float(problem.unmanaged_load()[0].max()), _site.PEAK_MW / 10)
         trial = load_study(trial, overrides={"expansion.limit_mw": limit * _site.HEADROOM})
     _units.check_units(problem)
-    _balances.check_balances(problem)
+    tell(found, _balances.findings(problem))
     try:
         whole = solve(trial, engine="monolithic", gap=_GAP, full_curve=True)
         decomposed = solve(trial, gap=_GAP, full_curve=True)
     except SolverError as error:
         raise _disagreement(found, str(error)) from error
     _relief.check_relief_is_bought(problem)
-    _relief.check_load_sign(problem)
+    tell(found, _relief.findings(problem))
     for one, other in zip(whole.curve, decomposed.curve, strict=True):
         first, second = one.total_cost or 0.0, other.total_cost or 0.0
         if one.status != other.status or abs(first - second) > 10 * _GAP * max(abs(first), 1):

@@ -1,64 +1,103 @@
 """Looks for stocks that are free at one end, or lack `year`. Each problem has one technology."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from nwa_framework.model.matrices import Matrices
 from nwa_framework.model.problem import Problem
+from nwa_framework.testing._findings import Finding
 from nwa_framework.testing._structure import Stock, by_step_in, flows, in_load, stocks, terms
 
 KEEP_THE_ROW = ".shift drops that row, so use .roll, or .shift(...).fillna(0)"
 
 
-def check_balances(problem: Problem) -> None:
-    (technology,) = problem.technologies
-    own, plugin = technology.matrices, technology.instance.plugin
+def findings(problem: Problem) -> Iterator[Finding]:
+    own = problem.technologies[0].matrices
     found = list(stocks(own))
+    yield from _free_flows(own, found)
     for stock in found:
         if "year" not in stock.dims and not stock.layout.is_purchase:
-            raise plugin.fault(
+            yield Finding(
                 "nwa_operating_variables",
                 f"{stock.name!r} is a store without `year`, so every year must follow one path "
                 "whatever its load; add context.year to its coords, as context.steps does",
+                is_certain=_binds_yearly_flows(own, stock),
             )
-    if free_flow := _free_flow(own, found):
-        raise plugin.fault("nwa_operating_constraints", f"{free_flow}; {KEEP_THE_ROW}")
-    for stock in found:
-        # By step, a free start may be meant. A flow that escapes its balance was found above.
+        # By step, a free start is common. A flow that escapes its balance was found above.
         if "time" not in stock.dims and _starts_free(own, stock):
             period = next(each for each in ("day", "month", "year") if each in stock.dims)
             kind = "investment" if stock.links[0] < own.requirement_rows else "operating"
-            raise plugin.fault(
+            yield Finding(
                 f"nwa_{kind}_constraints",
                 f"the balance of {stock.name!r} has no row for the first {period}, so its "
                 f"opening stock is free; {KEEP_THE_ROW}",
+                is_certain=_misses_first_load(own, stock, period),
             )
 
 
-def _free_flow(own: Matrices, found: list[Stock]) -> str | None:
-    """Describes a flow that is in a balance everywhere but at one end of the calendar."""
+def _free_flows(own: Matrices, found: list[Stock]) -> Iterator[Finding]:
+    """Flows that are in a balance everywhere but at one end of the calendar."""
     is_equation = own.row_lower == own.row_upper
     rows = terms(own.rows)
-    is_balance = is_equation & (rows @ by_step_in(own, "MWh") > 1)
+    of_energy = is_equation & (rows @ by_step_in(own, "MWh") > 1)
+    of_any_stock = of_energy.copy()
     for stock in found:
-        is_balance[stock.links] = True
-    in_balance = is_balance @ rows > 0
+        of_any_stock[stock.links] = True
     is_free = flows(own) & (is_equation @ rows == 0) & (own.lower < own.upper)
-    ends = {
-        "at every step but the first": own.step == 0,
-        "at every step but the last": own.step == own.step.max(initial=0),
-        "in every year but the first": own.year == 0,
-        "at every step but the first of year 1": (own.step == 0) & (own.year == 0),
-    }
+    first, last = own.step == 0, own.step == own.step.max(initial=0)
+    # A quota may start in year 2, and a temperature from a given value, so those are not certain.
+    gaps = [
+        ("at every step but the first", first, of_energy, True),
+        ("at every step but the last", last, of_energy, True),
+        ("at every step but the first", first, of_any_stock, False),
+        ("at every step but the last", last, of_any_stock, False),
+        ("in every year but the first", own.year == 0, of_any_stock, False),
+        ("at every step but the first of year 1", first & (own.year == 0), of_any_stock, False),
+    ]
     for name, layout in own.variables.items():
-        balanced = in_balance[layout.span]
-        for words, end in ends.items():
+        for words, end, is_balance, is_certain in gaps:
             at_end = end[layout.span]
-            rest = balanced[~at_end]
+            rest = (is_balance @ rows > 0)[layout.span][~at_end]
             if rest.any() and rest.all() and is_free[layout.span][at_end].any():
-                return f"{name!r} is in a balance {words}, where its energy is free"
-    return None
+                problem = f"{name!r} is in a balance {words}, where its energy is free"
+                yield Finding("nwa_operating_constraints", f"{problem}; {KEEP_THE_ROW}", is_certain)
+                break
+
+
+def _binds_yearly_flows(own: Matrices, stock: Stock) -> bool:
+    """Whether only flows by year move it, both ways, which then can't differ by year after all.
+
+    A reservoir's rule curve is rightly the same in every year, as inflow or spill makes up for it.
+    """
+    is_moved_by = terms(own.rows[stock.links]).sum(axis=0) > 0
+    is_moved_by[stock.layout.span] = False
+    factors = own.load.matrix.sum(axis=0)[is_moved_by]
+    is_two_way = (own.lower[is_moved_by] < 0).any() or factors.min() < 0 < factors.max()
+    has_inflow = own.row_lower[stock.links].any()
+    return bool((flows(own) & (own.year >= 0))[is_moved_by].all() and is_two_way and not has_inflow)
+
+
+def _misses_first_load(own: Matrices, stock: Stock, period: str) -> bool:
+    """Whether it counts a flow of the load, or a total of one, in every period but the first."""
+    rows, is_equation = terms(own.rows), own.row_lower == own.row_upper
+    is_counted = rows[stock.links].sum(axis=0) > 0
+    is_total = is_equation & (rows @ flows(own) > 0)
+    is_total[stock.links] = False
+    is_load = (flows(own) | (is_total @ rows > 0)) & (own.lower < own.upper)
+    for layout in own.variables.values():
+        dims = [index.name for index in layout.coords]
+        if period in dims and layout is not stock.layout:
+            shape = [len(index) for index in layout.coords]
+            counted, load = (
+                np.moveaxis(each[layout.span].reshape(shape), dims.index(period), 0)
+                for each in (is_counted, is_load)
+            )
+            if counted[1:].all() and not counted[0].any() and load[0].any():
+                return True
+    return False
 
 
 def _starts_free(own: Matrices, stock: Stock) -> bool:

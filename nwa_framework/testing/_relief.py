@@ -2,17 +2,22 @@
 
 A model can't tell a reversed store from a backlog, whose equations are the same, or a reversed
 generator from a load that waits for negative prices. So the variables' names are heard too.
+One name is only a hint: a pump has a `discharge`, and a backlog a `level`. It is certain when a
+store and its flows are all named as such, and together make energy from nothing.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from nwa_framework.engines.highs import LinearProgram, Solver
 from nwa_framework.model.matrices import Matrices
 from nwa_framework.model.problem import Problem
+from nwa_framework.testing._findings import Finding
 from nwa_framework.testing._structure import by_step_in, flows, in_load, stocks
 
 SIGN_BY_NAME = {"charge": 1, "charging": 1, "discharge": -1, "discharging": -1, "shed": -1}
-"""Flows whose names leave no doubt. `output` does, as it may be heat, and so does `curtailed`."""
+"""Flows whose names give a direction. `output` gives none, as it may be heat, nor `curtailed`."""
 UNIT_WORDS = {"mw", "mwh", "power"}
 STORE_WORDS = {"stored", "store", "storage", "stock", "level", "soc", "state", "of", "charge"}
 STORE_WORDS |= {"energy", "content", "tank", "reservoir", "inventory"}
@@ -37,14 +42,15 @@ def check_relief_is_bought(problem: Problem) -> None:
         )
 
 
-def check_load_sign(problem: Problem) -> None:
-    (technology,) = problem.technologies
-    own = technology.matrices
-    if evidence := _against_its_names(own) or _store_fills_by_relief(own) or _only_adds(problem):
-        raise technology.instance.plugin.fault(
+def findings(problem: Problem) -> Iterator[Finding]:
+    own = problem.technologies[0].matrices
+    by_flows, by_store = _against_its_names(own), _store_fills_by_relief(own)
+    if evidence := "; ".join(filter(None, (by_flows, by_store))) or _only_adds(problem):
+        yield Finding(
             "nwa_load",
             f"its sign looks reversed: {evidence}. Return the MW drawn from the grid, so that "
             "relief is negative",
+            is_certain=bool(by_flows and by_store),
         )
 
 

@@ -7,9 +7,11 @@ import itertools
 import pytest
 
 import nwa_framework as nwa
-from nwa_framework.testing import check_plugin
+from nwa_framework.testing import PluginWarning, check_plugin
 from peaker import KEYS, Peaker, peaker_with
 from studies import small_study
+
+pytestmark = pytest.mark.filterwarnings("error::nwa_framework.testing.PluginWarning")
 
 BUILT_INS = {
     "efficiency": {"segments": [{"size_percent": 8, "cost_per_percent": 1e5}]},
@@ -30,11 +32,12 @@ def test_the_built_ins_pass_and_are_put_to_use(name):
 
 
 @pytest.mark.parametrize("name", BUILT_INS)
-def test_each_built_in_fails_with_its_load_reversed(name, monkeypatch):
+def test_each_built_in_is_caught_with_its_load_reversed(name, monkeypatch):
     module = importlib.import_module(f"nwa_builtin.{name}")
     load = module.nwa_load
     monkeypatch.setattr(module, "nwa_load", functools.wraps(load)(lambda *a, **k: -load(*a, **k)))
-    with pytest.raises(nwa.PluginError, match="nwa_load: its sign looks reversed"):
+    kind = nwa.PluginError if name == "lithium_ion" else PluginWarning
+    with pytest.raises(kind, match="nwa_load: its sign looks reversed"):
         check_plugin(name, BUILT_INS[name])
 
 
@@ -120,7 +123,11 @@ def drawing(name):
 
 def unbalanced_in_year_1(c, v):
     bank, burnt = v.bank, v.output.sum("time") * c.step_hours
-    return {"b": bank == bank.shift(year=1) + 2 - burnt, "start": bank.sel(year=1) == 0}
+    return {
+        "b": bank == bank.shift(year=1) + 2 - burnt,
+        "start": bank.sel(year=1) == 0,
+        "capacity": v.output <= v.capacity.installed,
+    }
 
 
 def bought_by_year(c, v):
@@ -129,8 +136,11 @@ def bought_by_year(c, v):
 
 REVERSED = "nwa_load: its sign looks reversed: "
 NO_YEAR = "nwa_operating_variables: 'level' is a store without `year`"
-SLIPS = {
-    "reversed generator": (drawing("output"), REVERSED + "'output' can only add load"),
+DOUBTS = {
+    "reversed generator, or a load that earns nothing": (
+        drawing("output"),
+        REVERSED + "'output' can only add load",
+    ),
     "reversed size": ({"load": lambda c, v: v.capacity.installed}, REVERSED + "'capacity' can"),
     "reversed, with curtailment": (
         {"load": lambda c, v: v.capacity.installed - v.output},
@@ -140,27 +150,26 @@ SLIPS = {
         {**drawing("shed"), "load": lambda c, v: v.shed - 1.2 * v.shed.roll(time=1)},
         REVERSED + "'shed' raises the load",
     ),
-    "reversed store": (store(sign=-1), REVERSED + "filling 'level' lowers the load"),
+    "reversed store, or a lossy backlog": (store(sign=-1), REVERSED + "filling 'level' lowers"),
+    "a pump's discharge": (drawing("discharge"), REVERSED + "'discharge' raises the load"),
     "reversed charge": (
         store("e", "charge_mw", "discharge_mw", sign=-1),
         REVERSED + "'charge_mw' lowers the load, and 'discharge_mw' raises",
     ),
-    "level without year": (store(level=by_time), NO_YEAR),
+    "a rule curve": ({**store(level=by_time), "load": lambda c, v: -v.drain}, NO_YEAR),
     "store without year": (store(level=by_time, fill=by_time, drain=by_time), NO_YEAR),
-    "warmth without year": (store(level=by_time, unit="°C"), NO_YEAR),
-    "open first year": (
-        with_bank(lambda bank, burnt: [bank == bank.shift(year=1) + 2 - burnt]),
-        "nwa_operating_constraints: the balance of 'bank' has no row for the first year",
-    ),
-    "open first year, a year late": (
+    "open first year, or an allowance to start with": (
         with_bank(lambda bank, burnt: [bank == (bank - burnt).shift(year=1), burnt <= bank]),
         "the balance of 'bank' has no row for the first year",
     ),
-    "open first day": (
-        with_bank(lambda bank, burnt: [bank == bank.shift(day=1) - burnt], "day"),
-        "the balance of 'bank' has no row for the first day",
+    "warmth with an open first step": (
+        {
+            **store(unit="°C"),
+            "operating_constraints": lambda c, v: {"b": v.level == v.level.shift(time=1) + v.fill},
+        },
+        "'fill' is in a balance at every step but the first",
     ),
-    "free flow in the first year": (
+    "free flow in the first year, or a quota from year 2": (
         {**with_bank(None), "operating_constraints": unbalanced_in_year_1}
         | {"operating_cost": lambda c, v: 1e9 * c.step_hours * v.output},
         "'output' is in a balance in every year but the first",
@@ -175,6 +184,31 @@ SLIPS = {
             "investment_cost": lambda c, v: 1e5 * v.added,
         },
         "nwa_investment_constraints: the balance of 'fleet' has no row for the first year",
+    ),
+}
+
+
+@pytest.mark.parametrize(("answers", "message"), DOUBTS.values(), ids=DOUBTS)
+def test_what_may_be_meant_passes_with_a_warning(answers, message):
+    with pytest.warns(PluginWarning, match=message) as said:
+        assert check_plugin(peaker_with(**answers), KEYS).status == "optimal"
+    assert [each.filename for each in said if each.category is PluginWarning] == [__file__]
+
+
+SLIPS = {
+    "reversed store": (
+        store("stored", "charge", "discharge", sign=-1),
+        REVERSED + "'charge' lowers the load, .*; filling 'stored' lowers the load",
+    ),
+    "level without year": (store(level=by_time), NO_YEAR),
+    "warmth without year": (store(level=by_time, unit="°C"), NO_YEAR),
+    "open first year": (
+        with_bank(lambda bank, burnt: [bank == bank.shift(year=1) + 2 - burnt]),
+        "nwa_operating_constraints: the balance of 'bank' has no row for the first year",
+    ),
+    "open first day": (
+        with_bank(lambda bank, burnt: [bank == bank.shift(day=1) - burnt], "day"),
+        "the balance of 'bank' has no row for the first day",
     ),
     "kW as MW": (
         {"operating_variables": lambda c, v: c.variable("output", unit="kW", coords=c.steps)},

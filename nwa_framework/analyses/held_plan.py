@@ -16,6 +16,7 @@ from nwa_framework.errors import InfeasibleError, InputError
 from nwa_framework.model.matrices import Affine, Matrices, VariableLayout
 from nwa_framework.model.problem import Problem, tolerated
 from nwa_framework.planning import Settings, solve_problem
+from nwa_framework.records.netcdf import as_text, storable
 from nwa_framework.records.outcome import Outcome, sizes_of
 from nwa_framework.records.record import Record
 from nwa_framework.records.summary import SizeResult, Summary
@@ -33,7 +34,7 @@ class HeldPlan:
     def of(cls, record: Record) -> Self:
         saved = {
             (values.attrs.get("technology"), values.attrs.get("variable")): values
-            for values in record.dispatch.data_vars.values()
+            for values in storable(record.dispatch).data_vars.values()
         }
         variables: dict[str, dict[str, xr.DataArray]] = {}
         for instance, technology in record.summary.technologies.items():
@@ -137,7 +138,9 @@ def _laid_on(layout: VariableLayout, saved: xr.DataArray) -> np.ndarray | None:
     for dimension, index in zip(saved.dims, layout.coords, strict=True):
         is_another_calendar = isinstance(index, pd.DatetimeIndex)
         if not (is_another_calendar and len(index) == saved.sizes[dimension]):
-            saved = saved.reindex({dimension: index.to_numpy()}, fill_value=0.0)
+            is_text = saved.get_index(dimension).inferred_type == "string"
+            labels = as_text(index) if is_text else index.to_numpy()
+            saved = saved.reindex({dimension: labels}, fill_value=0.0)
     return saved.values
 
 

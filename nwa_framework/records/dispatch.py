@@ -1,7 +1,7 @@
 """Lays a plan's hourly and yearly values out as one dataset."""
 
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,6 @@ from nwa_framework.engines.ledger import Duals, Incumbent
 from nwa_framework.model.problem import Problem
 
 STEPS = ("year", "time")
-KINDS = {"i": "number", "u": "number", "f": "number", "b": "flag", "M": "time", "m": "duration"}
-"""What netCDF holds beside text, by numpy's code for it."""
 
 
 def spending_by_category(problem: Problem, plan: Incumbent) -> dict[str, np.ndarray]:
@@ -103,53 +101,35 @@ def build_dispatch(
 def _own(
     instance: str, solution: Mapping[str, xr.DataArray], taken: set[str]
 ) -> dict[str, xr.DataArray]:
-    """A plugin's variables, with names, labels and units that netCDF can hold."""
-    names: dict[Hashable, str] = {}
+    """A plugin's variables with its own labels, under names that nothing else has."""
+    dimensions: dict[str, pd.Index] = {}
 
-    def name_for(wish: str, identity: Hashable) -> str:
-        if identity not in names:
-            names[identity] = _claim(wish, taken)
-        return names[identity]
+    def dimension_for(index: pd.Index) -> str:
+        for name, earlier in dimensions.items():
+            if earlier.name == index.name and (joined := _joined(earlier, index)) is not None:
+                dimensions[name] = joined.rename(index.name)
+                return name
+        dimensions[name := _claim(f"{instance}_{index.name}", taken)] = index
+        return name
 
     own = {}
     for variable, solved in solution.items():
-        dims, coords = [], dict[str, Any]()
-        for dimension in map(str, solved.dims):
-            index, wish = solved.get_index(dimension), f"{instance}_{dimension}"
-            if dimension in STEPS:
-                dims.append(dimension)
-                coords[dimension] = index
-            elif (plain := _as_plain(index)) is not None:
-                # Labels of two kinds under one name would merge into a mixed index.
-                dims.append(name_for(wish, (dimension, _kind(plain))))
-                coords[dims[-1]] = plain
-            else:
-                # Text would not match the plugin's own labels when a plan is read back to be
-                # stressed. A dimension without an index is matched by position.
-                labels = tuple(map(str, index))
-                dims.append(name_for(wish, (dimension, labels)))
-                coords[name_for(f"{dims[-1]}_label", dims[-1])] = (dims[-1], list(labels))
-        # By netCDF's conventions, any unit with "since" is read back as a date.
-        units = solved.attrs["units"].replace("since", "from")
-        attrs = {"units": units, "technology": instance, "variable": variable}
-        own[_claim(f"{instance}_{variable}", taken)] = xr.DataArray(
-            solved.values, coords, dims, attrs=attrs
+        names = {
+            old: dimension_for(solved.get_index(old)) for old in solved.dims if old not in STEPS
+        }
+        own[_claim(f"{instance}_{variable}", taken)] = solved.rename(names).assign_attrs(
+            technology=instance, variable=variable
         )
     return own
 
 
-def _as_plain(index: pd.Index) -> np.ndarray | None:
-    """The labels, if they are distinct and all numbers, all text, or all times without a zone."""
-    if not _kind(labels := index.to_numpy()):
-        labels = pd.Index(list(labels), tupleize_cols=False).to_numpy()
-    return labels if _kind(labels) and index.is_unique else None
-
-
-def _kind(labels: np.ndarray) -> str | None:
-    if labels.dtype == object:
-        kind = pd.api.types.infer_dtype(labels, skipna=False)
-        return kind if kind in ("string", "bytes", "empty") else None
-    return KINDS.get(labels.dtype.kind)
+def _joined(one: pd.Index, other: pd.Index) -> pd.Index | None:
+    """The labels of both, unless repeats or overlaps keep them from sharing a dimension."""
+    arrays = (xr.DataArray(np.zeros(len(index)), [index]) for index in (one, other))
+    try:
+        return xr.align(*arrays, join="outer")[0].get_index(one.name)
+    except (ValueError, TypeError, pd.errors.InvalidIndexError):
+        return None
 
 
 def _claim(wish: str, taken: set[str]) -> str:

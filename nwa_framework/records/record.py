@@ -10,6 +10,7 @@ import xarray as xr
 from pydantic import ValidationError
 
 from nwa_framework.errors import InputError
+from nwa_framework.records.netcdf import read_netcdf, write_netcdf
 from nwa_framework.records.summary import FORMAT_VERSION, Summary
 
 SUMMARY, DISPATCH = "summary.json", "dispatch.nc"
@@ -29,13 +30,8 @@ class Record:
 
     def _writers(self) -> dict[str, Callable[[Path], object]]:
         text = json.dumps(summary_document(self.summary), indent=2) + "\n"
-        packed = {
-            name: {"zlib": True, "complevel": 1, "shuffle": False}
-            for name, values in self.dispatch.data_vars.items()
-            if "time" in values.dims
-        }
         return {
-            DISPATCH: lambda path: self.dispatch.to_netcdf(path, engine="netcdf4", encoding=packed),
+            DISPATCH: lambda path: write_netcdf(self.dispatch, path),
             SUMMARY: lambda path: path.write_text(text, encoding="utf-8"),
         }
 
@@ -59,9 +55,9 @@ class Record:
                 f"{folder / SUMMARY}: {getattr(error, 'strerror', reason)}. {remedy}"
             ) from error
         try:
-            dispatch = xr.load_dataset(folder / DISPATCH, engine="netcdf4", decode_timedelta=False)
-        except (OSError, ValueError, RuntimeError) as error:
+            dispatch = read_netcdf(folder / DISPATCH)
+        except (OSError, ValueError, KeyError, RuntimeError) as error:
             raise InputError(f"{folder / DISPATCH}: is missing or damaged. {remedy}") from error
         if dispatch.attrs.get("created") != summary.provenance.created:
             raise InputError(f"{folder}: {SUMMARY} and {DISPATCH} are of different runs. {remedy}")
-        return cls(summary, dispatch.drop_encoding())
+        return cls(summary, dispatch)

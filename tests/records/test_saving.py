@@ -8,6 +8,8 @@ import pytest
 import xarray as xr
 
 import nwa_framework as nwa
+from nwa_framework.analyses.held_plan import HeldPlan, purchases_in
+from nwa_framework.model.problem import build_problem
 from peaker import peaker_with, study_of
 
 NEW_YEAR = datetime.date(2020, 1, 1)
@@ -16,6 +18,7 @@ KEPT = {
     "categories": pd.CategoricalIndex(["b", "a"]),
     "numbered categories": pd.CategoricalIndex([2, 1]),
     "nullable numbers": pd.Index([1, 2], dtype="Int64"),
+    "repeated": pd.Index([1, 1]),
     "dates": pd.date_range(NEW_YEAR, periods=2),
 }
 AS_TEXT = {
@@ -23,7 +26,6 @@ AS_TEXT = {
     "intervals": (pd.IntervalIndex.from_breaks([0, 1, 2]), ["(0, 1]", "(1, 2]"]),
     "bins": (pd.CategoricalIndex(pd.cut([1, 2], [0, 1, 2])), ["(0, 1]", "(1, 2]"]),
     "mixed": (pd.Index(["1", 1]), ["1", "1"]),
-    "repeated": (pd.Index([1, 1]), ["1", "1"]),
     "pairs": (pd.Index([(1, 2), (3, 4)], tupleize_cols=False), ["(1, 2)", "(3, 4)"]),
     "objects": (pd.Index([NEW_YEAR, datetime.time(6)]), ["2020-01-01", "06:00:00"]),
     "zoned": (
@@ -54,30 +56,57 @@ def solved_with(index, beside=None):
 def read_back(result, folder):
     result.save(folder, csv=True)
     again = nwa.load_result(folder)
-    xr.testing.assert_equal(again.dispatch, result.dispatch)
-    assert again.dispatch.unit_block.values == pytest.approx([1, 2])
+    for name, values in result.dispatch.data_vars.items():
+        np.testing.assert_array_equal(again.dispatch[name].values, values.values)
+    assert again.dispatch.unit_block.sum() == pytest.approx(3)
     return again
+
+
+def held_blocks(result, plugin):
+    return purchases_in(build_problem(study_of(plugin)), HeldPlan.of(result))["unit"]["block"]
 
 
 @pytest.mark.parametrize("index", KEPT.values(), ids=KEPT)
 def test_plain_labels_are_kept(index, tmp_path):
     dispatch = read_back(solved_with(index)[0], tmp_path).dispatch
     assert list(dispatch.indexes["unit_k"]) == list(index)
+    assert dispatch.unit_block.values == pytest.approx([1, 2])
 
 
 @pytest.mark.parametrize(("index", "text"), AS_TEXT.values(), ids=AS_TEXT)
 def test_other_labels_are_saved_as_text(index, text, tmp_path):
-    dispatch = read_back(solved_with(index)[0], tmp_path).dispatch
-    assert list(dispatch.unit_block.unit_k_label.values) == text
+    result, plugin = solved_with(index)
+    again = read_back(result, tmp_path)
+    assert list(again.dispatch.unit_k.values) == text
+    assert held_blocks(again, plugin) == pytest.approx([1, 2])
+    assert held_blocks(result, plugin) == pytest.approx([1, 2])
+    assert list(result.dispatch.indexes["unit_k"]) == list(index)
 
 
-@pytest.mark.parametrize("other", [["a"], pd.IntervalIndex.from_breaks(np.arange(4))], ids=str)
-def test_two_indexes_may_share_a_name(other, tmp_path):
+@pytest.mark.parametrize("kind", ["periods", "intervals", "objects", "zoned"])
+def test_a_fresh_result_is_selected_from_by_the_plugins_own_labels(kind):
+    index = AS_TEXT[kind][0]
+    assert solved_with(index)[0].dispatch.unit_block.sel(unit_k=index[1]) == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("other", "dimension"),
+    [
+        ([2, 3], "unit_k"),
+        (["a"], "unit_k"),
+        (pd.IntervalIndex.from_breaks(np.arange(4)), "unit_k_"),
+        ([3, 3], "unit_k_"),
+    ],
+    ids=["numbers", "text", "intervals", "repeated"],
+)
+def test_two_indexes_may_share_a_name(other, dimension, tmp_path):
     def beside(context, _):
         return context.variable("spare", unit="MW", coords=[pd.Index(other, name="k")], upper=0)
 
-    dispatch = read_back(solved_with(pd.Index([1, 2]), beside)[0], tmp_path).dispatch
-    assert list(dispatch.unit_spare.values) == [0] * len(other)
+    result, plugin = solved_with(pd.Index([1, 2]), beside)
+    again = read_back(result, tmp_path)
+    assert list(again.dispatch.unit_spare.dropna(dimension).values) == [0] * len(other)
+    assert held_blocks(again, plugin) == pytest.approx([1, 2])
 
 
 @pytest.mark.parametrize("start", ["the last call", "2020-01-01"])
@@ -85,7 +114,9 @@ def test_a_unit_is_not_taken_for_a_date(start, tmp_path):
     def beside(context, _):
         return context.variable("idle", unit=f"hours since {start}", lower=3, upper=3)
 
-    idle = read_back(solved_with(pd.Index([1, 2]), beside)[0], tmp_path).dispatch.unit_idle
+    result = solved_with(pd.Index([1, 2]), beside)[0]
+    idle = read_back(result, tmp_path).dispatch.unit_idle
+    assert result.dispatch.unit_idle.units == f"hours since {start}"
     assert (idle.item(), idle.units) == (3, f"hours from {start}")
 
 

@@ -38,18 +38,17 @@ def sweep(
 
     Each case is saved as it ends. Run the same command again, and only what is missing is solved.
     """
-    from nwa_framework.sweeps.notation import parse_vary
+    from nwa_framework.cli.vary import parse_vary
 
     varied = parse_vary(vary) if vary else None
     folder = out or default_folder(study) / "sweep"
     loaded = common.open_study(study, assignments, plugins)
 
-    from nwa_framework.cli.verdict import money
-    from nwa_framework.report.words import significant
-    from nwa_framework.sweeps import varying
+    from nwa_framework.analyses import sweep as analysis
+    from nwa_framework.report.words import plain_money, significant
 
     with cases.showing_progress() as progress:
-        result = varying.sweep(
+        result = analysis.sweep(
             loaded,
             varied,
             method=method.value if method else None,
@@ -70,11 +69,11 @@ def sweep(
     names = list(result.table)
     columns = {
         "upgrade year": lambda row: str(row["expansion_year"]),
-        "total cost": lambda row: money(row["total_cost"], loaded.currency),
-        "savings": lambda row: money(row["savings"], loaded.currency),
+        "total cost": lambda row: plain_money(row["total_cost"], loaded.currency),
+        "savings": lambda row: plain_money(row["savings"], loaded.currency),
         **{
             name.replace("_size", ""): size_in(name)
             for name in names[names.index("savings") + 1 : -1]
         },
     }
-    cases.finish(result, [folder / varying.TABLE, folder / varying.PAGE], as_json, columns)
+    cases.finish(result, [folder / analysis.TABLE, folder / analysis.PAGE], as_json, columns)

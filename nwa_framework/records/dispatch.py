@@ -1,9 +1,11 @@
 """Lays a plan's hourly and yearly values out as one dataset."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from nwa_framework.engines.ledger import Duals, Incumbent
@@ -89,20 +91,45 @@ def build_dispatch(
         },
         attrs={"created": created, "step_hours": site.calendar.step_hours},
     )
-    taken, own_variables = {str(name) for name in dataset.variables}, {}
+    taken = {str(name) for name in dataset.variables}
+    own_variables: dict[str, xr.DataArray] = {}
     for technology, values in pairs:
-        instance, dimensions = technology.instance.name, dict[Any, str]()
-        for name, solved in technology.solution(values).items():
-            for dimension in solved.dims:
-                if dimension not in STEPS and dimension not in dimensions:
-                    dimensions[dimension] = _claim(f"{instance}_{dimension}", taken)
-            renamed = solved.rename(
-                {old: dimensions[old] for old in solved.dims if old not in STEPS}
-            )
-            own_variables[_claim(f"{instance}_{name}", taken)] = renamed.assign_attrs(
-                technology=instance, variable=name
-            )
+        own_variables |= _own(technology.instance.name, technology.solution(values), taken)
     return dataset.assign(own_variables)
+
+
+def _own(
+    instance: str, solution: Mapping[str, xr.DataArray], taken: set[str]
+) -> dict[str, xr.DataArray]:
+    """A plugin's variables with its own labels, under names that nothing else has."""
+    dimensions: dict[str, pd.Index] = {}
+
+    def dimension_for(index: pd.Index) -> str:
+        for name, earlier in dimensions.items():
+            if earlier.name == index.name and (joined := _joined(earlier, index)) is not None:
+                dimensions[name] = joined.rename(index.name)
+                return name
+        dimensions[name := _claim(f"{instance}_{index.name}", taken)] = index
+        return name
+
+    own = {}
+    for variable, solved in solution.items():
+        names = {
+            old: dimension_for(solved.get_index(old)) for old in solved.dims if old not in STEPS
+        }
+        own[_claim(f"{instance}_{variable}", taken)] = solved.rename(names).assign_attrs(
+            technology=instance, variable=variable
+        )
+    return own
+
+
+def _joined(one: pd.Index, other: pd.Index) -> pd.Index | None:
+    """The labels of both, unless repeats or overlaps keep them from sharing a dimension."""
+    arrays = (xr.DataArray(np.zeros(len(index)), [index]) for index in (one, other))
+    try:
+        return xr.align(*arrays, join="outer")[0].get_index(one.name)
+    except (ValueError, TypeError, pd.errors.InvalidIndexError):
+        return None
 
 
 def _claim(wish: str, taken: set[str]) -> str:

@@ -1,0 +1,216 @@
+"""Reads one series of a study into a repaired year, in the unit that its class promises."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+import pandas as pd
+
+from nwa_framework.errors import InputError
+from nwa_framework.readers import quality
+from nwa_framework.readers.files import read_bytes
+from nwa_framework.readers.formats import read_file
+from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account, Kind, Request, counted
+from nwa_framework.readers.stamped import StampedValues
+from nwa_framework.readers.tables.table import Table
+from nwa_framework.readers.time.clock import Clock
+from nwa_framework.readers.time.timeline import Timeline, place_in_time
+from nwa_framework.readers.time.year import Span, Year, cut_year
+from nwa_framework.readers.weather import model_output
+from nwa_framework.series import solar
+from nwa_framework.series.conversion import convert_file, convert_values, solar_hint
+from nwa_framework.series.reading import Reading
+from nwa_framework.study.base import MAX_NUMBER
+from nwa_framework.study.series import LoadProfile, PriceProfile, Series, SolarProfile
+
+_DEFAULT_YEAR = 2018
+
+Facts = dict[str, float | int | str]
+
+
+@dataclass(frozen=True)
+class Profile:
+    year: Year
+    sha256: str
+    facts: Facts
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What the study knows that a series' own keys don't say."""
+
+    timezone: str | None = None
+    span: Span | None = None
+    """The base year's dates, which are read if the file has them."""
+    has_offset: bool = False
+    """Whether the load's distance from UTC is known."""
+    is_study: bool = True
+    """False when a file is only looked at: then it may be short, and needs no decisions."""
+
+
+def kind_of(series: Series) -> Kind:
+    if isinstance(series, LoadProfile):
+        return "load"
+    if isinstance(series, SolarProfile):
+        return "solar"
+    return "price" if isinstance(series, PriceProfile) else "plain"
+
+
+def from_values(series: Series, step_minutes: int) -> Profile:
+    """Values from Python, taken as they are."""
+    values = np.array(series.values, dtype=float)
+    sha256 = hashlib.sha256(values.tobytes()).hexdigest()
+    step = (series.step_minutes or step_minutes) * MINUTE
+    wall = np.array(
+        int(pd.Timestamp(series.start or f"{series.year or _DEFAULT_YEAR}-01-01").timestamp())
+    )
+    clock = Clock()
+    if series.timezone:
+        clock = Clock.of_zone(series.timezone, wall + np.array([0, step * len(values)]))
+    year = Year(int(clock.standard(wall)), step, convert_values(values, step, series), clock)
+    if isinstance(series, LoadProfile):
+        _scale_to_energy(year, series, Account())
+    return Profile(year, sha256, _facts(year, kind_of(series)))
+
+
+def from_file(series: Series, setting: Setting, account: Account) -> Profile:
+    assert series.file is not None
+    data = read_bytes(series.file)
+    keys = {field.name: getattr(series, field.name, None) for field in fields(Request)}
+    keys |= {"kind": kind_of(series), "timezone": series.timezone or setting.timezone}
+    request = Request(**keys)  # type: ignore[arg-type]
+    stamped, timeline, unit = _read(data, series, request, account)
+    if isinstance(series, SolarProfile) and not (request.timezone or setting.has_offset):
+        timeline = solar.leave_utc(stamped, timeline, account)
+    if request.kind == "load" and timeline.is_typical and not (series.year or series.start):
+        raise InputError(
+            "does not say which year it is, which sets the weekdays; set `year`"
+            + solar_hint(stamped)
+        )
+    year = cut_year(stamped, timeline, request, setting.span, account)
+    if not year.is_whole:
+        short = (
+            f"is too short: it has {(year.end - year.start) / DAY:.3g} days from {year.label(0)}, "
+            "and a study needs twelve months"
+        )
+        if setting.is_study:
+            raise InputError(f"{short}; export a whole year, or check `year`")
+        account.warn(f"The file {short}.")
+    _repair(year, series, setting, account)
+    is_utc = year.clock.offset == 0 and not len(year.clock.changes)
+    if is_utc and request.kind != "solar" and not (request.timezone or setting.has_offset):
+        account.warn(
+            "Times stay in UTC, so tariff windows and other files may be hours off; "
+            "set `timezone` to the site's."
+        )
+    facts: Facts = {"column": stamped.column, **({"unit": unit} if unit else {})}
+    return Profile(year, hashlib.sha256(data).hexdigest(), facts | _facts(year, request.kind))
+
+
+def _read(
+    data: bytes, series: Series, request: Request, account: Account
+) -> tuple[StampedValues, Timeline, str | None]:
+    """The file's values in the promised unit, when each is, and the unit that they had."""
+    found = read_file(data, request, account)
+    if isinstance(found, Table):
+        if not isinstance(series, SolarProfile):
+            raise InputError(
+                "holds weather; use it as a solar profile (`--as solar`), or set `column`"
+            )
+        array = (series.tilt, series.azimuth, series.losses)
+        return *model_output(found, request, *array, account), None
+    timeline = place_in_time(found, request, account)
+    values, unit = convert_file(found, timeline, series, account)
+    return replace(found, values=values), timeline, unit
+
+
+def _repair(year: Year, series: Series, setting: Setting, account: Account) -> None:
+    quality.check_gaps(year, series.gaps, setting.is_study, account)
+    if isinstance(series, LoadProfile):
+        quality.check_spikes(year, series.spikes, setting.is_study, account)
+        quality.check_zeros(year, series.zeros, account)
+    quality.fill(year, weekly=not isinstance(series, SolarProfile))
+    if setting.is_study and (huge := np.abs(year.values) > MAX_NUMBER).any():
+        raise InputError(
+            f"the value at {year.label(huge.argmax())} is too large to plan with; "
+            "if it is a code for no value, empty its cell"
+        )
+    if year.step > HOUR:
+        account.warn(f"Steps of {year.step / HOUR:g} hours hide the peaks within them.")
+    if isinstance(series, LoadProfile):
+        _scale_to_energy(year, series, account)
+        _check_shape_of_day(year, account)
+        if (below := year.values < 0).any():
+            account.warn(
+                f"The load is negative for {counted(below.sum(), 'step')}, first at "
+                f"{year.label(below.argmax())}; that counts as export."
+            )
+
+
+def _scale_to_energy(year: Year, series: LoadProfile, account: Account) -> None:
+    if series.scale_to_energy_mwh is None:
+        return
+    energy = year.values.sum() * year.step / HOUR
+    if energy <= 0:
+        raise InputError("has no energy for `scale_to_energy_mwh` to scale; check `column`")
+    year.values[:] *= series.scale_to_energy_mwh / energy
+    account.note(f"The values were scaled to {series.scale_to_energy_mwh:,.10g} MWh.")
+
+
+def _hourly_means(year: Year) -> np.ndarray:
+    """The mean at each hour of the day, in standard time."""
+    hour = year.times % DAY // HOUR
+    return np.bincount(hour, year.values, 24) / np.maximum(np.bincount(hour, minlength=24), 1)
+
+
+def _check_shape_of_day(year: Year, account: Account) -> None:
+    means = _hourly_means(year)
+    is_high_at_night = means[1:5].mean() > max(means.mean(), 1.1 * means.min())
+    if year.step <= HOUR and 8 <= means.argmin() <= 20 and means.min() > 0 and is_high_at_night:
+        account.warn(
+            f"The load is lowest around {means.argmin():02}:00 and high at night. If its "
+            'stamps are in UTC, set `file_timezone = "UTC"`, and `timezone` to the site\'s.'
+        )
+
+
+def _facts(year: Year, kind: Kind) -> Facts:
+    values, hours = year.values, year.step / HOUR
+
+    def time(index: int) -> str:
+        return year.label(index).replace(" ", "T") + ":00"
+
+    facts: Facts = {"step_minutes": year.step // MINUTE, "steps": len(values)}
+    if not year.is_typical or kind == "load":
+        facts["start"] = time(0)
+    if kind == "load":
+        facts["peak_mw"], facts["peak_time"] = float(values.max()), time(int(values.argmax()))
+        facts["energy_mwh"] = float(values.sum() * hours)
+    elif kind == "solar":
+        facts["yield_kwh_per_kw"] = float(values.sum() * hours)
+    else:
+        suffix = "_per_mwh" if kind == "price" else ""
+        for name, value in (("mean", values.mean()), ("min", values.min()), ("max", values.max())):
+            facts[name + suffix] = float(value)
+        if kind == "price":
+            facts["negative_steps"] = int((values < 0).sum())
+    return facts
+
+
+@contextmanager
+def naming(key: str | None, series: Series) -> Iterator[None]:
+    """Puts the key and the file before a reader's message."""
+    try:
+        yield
+    except InputError as error:
+        place = ": ".join(str(part) for part in (key, series.file) if part)
+        raise InputError(f"{place}: {error}") from error
+
+
+def reading_of(
+    key: str, series: Series, profile: Profile, account: Account, prefix: str
+) -> Reading:
+    file = str(series.file) if series.file else None
+    warnings = tuple(prefix + warning for warning in account.warnings)
+    return Reading(key, file, profile.sha256, profile.facts, tuple(account.notes), warnings)

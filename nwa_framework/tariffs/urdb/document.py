@@ -1,0 +1,143 @@
+"""Finds the one URDB record in a JSON file, whatever it is wrapped in."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from nwa_framework.errors import InputError
+from nwa_framework.readers.files import read_bytes
+from nwa_framework.readers.request import listed
+from nwa_framework.tariffs.urdb.fields import (
+    ENERGY,
+    FLAT_DEMAND,
+    TIMED_DEMAND,
+    Record,
+    canonical,
+    quote,
+)
+
+MAX_BYTES = 20_000_000
+_MAX_DEPTH = 8
+_RECORDS_NAMED = 10
+_SPACE = re.compile(r"[\s\ufeff\x00\x1a]*")
+_TEXT = r'("(?:[^"\\]|\\.)*+"?)'
+_COMMENT = re.compile(_TEXT + r"|//[^\n]*|/\*.*?(?:\*/|\Z)|```\w*", re.DOTALL)
+_TRAILING_COMMA = re.compile(_TEXT + r"|,(?=\s*+[\]}])", re.DOTALL)
+_MARKS_OF_A_RECORD = {ENERGY, FLAT_DEMAND, TIMED_DEMAND, "label", "eiaid"}
+
+
+def find_record(path: Path, label: str | None) -> tuple[Record, str]:
+    """The file's record, or the one with this label, and the file's SHA-256."""
+    try:
+        data = read_bytes(path, MAX_BYTES, "save the one rate that you need in a file of its own")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    try:
+        found = list(_records(_parse(_without_edit_marks(_decode(data)))))
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}: line {error.lineno}, column {error.colno}: is not valid JSON ({error.msg}); "
+            "mend that place, or download the rate from OpenEI again in the JSON format"
+        ) from None
+    except RecursionError:
+        raise InputError(f"{path}: is nested too deeply to be a URDB record") from None
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+    if not found:
+        raise InputError(
+            f"{path}: holds no URDB record (no {ENERGY}, {FLAT_DEMAND} or {TIMED_DEMAND}); "
+            "download the rate from OpenEI with detail=full. "
+            f"The file begins: {quote(_decode(data)[:200]) or '(it is empty)'}"
+        )
+    return Record(_choose(found, label, path), f"{path}: "), hashlib.sha256(data).hexdigest()
+
+
+def _decode(data: bytes) -> str:
+    try:
+        return data.decode(json.detect_encoding(data))
+    except UnicodeDecodeError:
+        pass
+    # Prices and field names are ASCII, so a wrong code page can only garble a comment, or, where
+    # a two-byte character ends in a backslash, break the JSON. So the first that parses will do.
+    for code_page in ("cp1252", "cp932", "gb18030"):
+        with suppress(ValueError):
+            _parse(_without_edit_marks(text := data.decode(code_page)))
+            return text
+    return data.decode("cp1252", errors="replace")
+
+
+def _without_edit_marks(text: str) -> str:
+    """Blanks the comments and trailing commas of a hand-edited file, keeping every position."""
+    for pattern in (_COMMENT, _TRAILING_COMMA):
+        text = pattern.sub(lambda match: match[1] or re.sub(r"\S", " ", match[0]), text)
+    return text
+
+
+def _parse(text: str) -> list[Any]:
+    """Each JSON document in the text: database exports hold one on each line."""
+    decoder = json.JSONDecoder(strict=False, object_pairs_hook=_without_conflicts)
+    documents: list[Any] = []
+    position = 0
+    while True:
+        space = _SPACE.match(text, position)
+        position = space.end() if space else position
+        if position == len(text):
+            return documents
+        document, position = decoder.raw_decode(text, position)
+        documents.append(document)
+
+
+def _without_conflicts(pairs: list[tuple[str, Any]]) -> Any:
+    merged = dict(pairs)
+    for key, value in pairs:
+        if merged[key] is not value and merged[key] != value:
+            raise ValueError(f"{quote(key)} is given twice in one object; keep one of the two")
+    # The bulk download wraps some numbers in an object that names their type.
+    if len(pairs) == 1 and pairs[0][0].startswith("$number"):
+        return pairs[0][1]
+    return merged
+
+
+def _records(node: Any, depth: int = 0) -> Iterator[dict[str, Any]]:
+    if depth > _MAX_DEPTH:
+        return
+    if isinstance(node, str) and node.lstrip().startswith(("{", "[", '"')):
+        try:
+            node = _parse(node)
+        except json.JSONDecodeError:
+            return
+    if isinstance(node, dict):
+        marks = {canonical(key) for key in node} & _MARKS_OF_A_RECORD
+        if marks - {"label", "eiaid"}:
+            yield node
+            return
+        inner = list(_records(list(node.values()), depth))
+        # A rate without prices still counts, or its neighbour would be taken without a word.
+        yield from inner or ([node] if marks else [])
+    elif isinstance(node, list):
+        for child in node:
+            yield from _records(child, depth + 1)
+
+
+def _choose(found: list[dict[str, Any]], label: str | None, path: Path) -> dict[str, Any]:
+    chosen = [each for each in found if label in (None, _label(each))]
+    if chosen and all(each == chosen[0] for each in chosen[1:]):
+        return chosen[0]
+    names = [
+        f"{_label(each) or 'no label'} ({Record(each, f'{path}: ').take_text('name', 'no name')})"
+        for each in found
+    ]
+    problem = f"holds {len(chosen)} rates" if chosen else f"holds no rate labelled {quote(label)}"
+    raise InputError(
+        f"{path}: {problem}; set tariff.urdb_label to one of: {listed(names, _RECORDS_NAMED)}"
+    )
+
+
+def _label(record: dict[str, Any]) -> str:
+    fields = {canonical(key): value for key, value in record.items()}
+    label = fields.get("label") or fields.get("id") or ""
+    return quote(label.get("$oid", "") if isinstance(label, dict) else label)

@@ -23,6 +23,7 @@ EXAMPLES = Path(__file__).resolve().parents[1]
 DEFAULT_STUDIES = (
     "campus/study.toml",
     "campus/monthly.toml",
+    "campus/time-of-use.toml",
     "seven-technologies/study.toml",
     "campus-staged/study.toml",
 )

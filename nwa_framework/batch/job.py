@@ -61,7 +61,7 @@ class Job:
         is_stopped = summary.status == "stopped"
         return Outcome(
             status=summary.status,
-            reason="The time limit came before the gap closed." if is_stopped else "",
+            reason=summary.stop_reason or "",
             figures={name: getattr(summary, name) for name in FIGURES},
             sizes=sizes_of({name: each.sizes for name, each in summary.technologies.items()}),
             warnings=summary.warnings,

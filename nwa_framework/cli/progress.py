@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING
 
 from rich.console import Group, RenderableType
@@ -24,20 +25,40 @@ LOG_HEADINGS = (
 )  # fmt: skip
 LIVE_HEADINGS = (("upgrade year", 12), ("lower bound", 16), ("best plan", 16), ("gap", 8))
 MOST_LIVE_YEARS = 12
+LONGEST_SILENCE_SECONDS = 3
 
 Headings = tuple[tuple[str, int], ...]
 
 
 class Log:
-    """One line for each row that the engine reports."""
+    """One line for each row that the engine reports, and one where it has been silent."""
 
-    def __init__(self) -> None:
-        self._has_headings = False
+    def __init__(self, doing: str) -> None:
+        self._doing, self._has_headings = doing, False
+        self._started = self._spoke = time.monotonic()
 
     def stage(self, doing: str) -> None:
+        self._doing, self._spoke = doing, time.monotonic()
         err.print(doing)
 
+    @contextmanager
+    def breaking_silence(self) -> Iterator[None]:
+        def speak() -> None:
+            while not ended.wait(LONGEST_SILENCE_SECONDS / 6):
+                if (now := time.monotonic()) - self._spoke > LONGEST_SILENCE_SECONDS:
+                    self._spoke = now
+                    err.print(f"{self._doing}: {now - self._started:.0f} s so far")
+
+        ended, thread = threading.Event(), threading.Thread(target=speak, daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            ended.set()
+            thread.join()
+
     def update(self, row: Progress) -> None:
+        self._doing, self._spoke = "Solving", time.monotonic()
         if not self._has_headings:
             err.print(_line(LOG_HEADINGS))
             self._has_headings = True
@@ -85,7 +106,8 @@ class Dashboard:
 @contextmanager
 def showing_progress() -> Iterator[Log | Dashboard]:
     if not err.is_interactive:
-        yield Log()
+        with (log := Log("Reading the study")).breaking_silence():
+            yield log
         return
     dashboard = Dashboard()
     with Live(dashboard, console=err, transient=True, refresh_per_second=4):
@@ -93,7 +115,9 @@ def showing_progress() -> Iterator[Log | Dashboard]:
 
 
 def waiting(doing: str) -> AbstractContextManager[object]:
-    return err.status(doing, spinner="line") if err.is_interactive else nullcontext()
+    return (
+        err.status(doing, spinner="line") if err.is_interactive else Log(doing).breaking_silence()
+    )
 
 
 def why_it_stopped(summary: Summary, time_limit: float | None) -> str:

@@ -53,6 +53,8 @@ def check_plugin(
         decomposed = solve(trial, gap=_GAP, full_curve=True)
     except SolverError as error:
         raise _disagreement(found, str(error)) from error
+    if failure := whole.summary.stop_reason or decomposed.summary.stop_reason:
+        raise _disagreement(found, failure)
     _relief.check_relief_is_bought(problem)
     tell(found, _relief.findings(problem))
     for one, other in zip(whole.curve, decomposed.curve, strict=True):

@@ -4,12 +4,14 @@ import numpy as np
 
 import nwa_framework as nwa
 from awkward import SHAPES
+from engines.plugins import Ageing, MustRun
 
 
-def random_study(seed):
+def random_study(seed, days=None, years=None):
     rng = np.random.default_rng(seed)
     step_minutes = int(rng.choice([60, 120, 240]))
-    days, years = int(rng.integers(4, 12)) * step_minutes // 60, int(rng.integers(2, 6))
+    drawn = int(rng.integers(4, 12)) * step_minutes // 60, int(rng.integers(2, 6))
+    days, years = days or drawn[0], years or drawn[1]
     hours = np.arange(0, 24 * days, step_minutes / 60)
     weather = np.repeat(rng.uniform(0.6, 1, days), 1440 // step_minutes)
     bump = np.exp(-(((hours % 24 - rng.uniform(12, 21)) / rng.uniform(2, 6)) ** 2))
@@ -98,3 +100,25 @@ def random_study(seed):
         "technologies": technologies,
     }
     return nwa.load_study(tables, plugins=[shape])
+
+
+def mid_sized_study(seed):
+    """Ten weeks stand for a year, so that some days are critical and most are not.
+
+    Each has tariffs that escalate beside fixed payments, and a load whose shape changes. Every
+    other one is staged, and has a plugin from `engines.plugins`.
+    """
+    study = random_study(100 + seed, days=70, years=4)
+    plugin = (None, Ageing, None, MustRun)[seed % 4]
+    flex = {"type": "demand_response", "cost_per_kw": 10, "max_mw": 0.4, "payment_per_kwh": 0.1}
+    overrides = {
+        "tariff.escalation": 0.04,
+        "load.blocks": [{"name": "Depot", "year": 3, "mw": 0.3, "window": {"hours": [20, 4]}}],
+        "technologies.flex": flex | {"max_share_of_load": 0.04, "max_hours_per_year": 40},
+    }
+    if plugin:
+        overrides["technologies.odd"] = {"type": plugin.type, **plugin.sample, "build": "staged"}
+    tables = study.model_dump(mode="json", exclude_unset=True)
+    for name in ("flex", "second_battery", "odd"):
+        tables["technologies"].pop(name, None)
+    return nwa.load_study(tables, overrides=overrides, plugins=[Ageing, MustRun])

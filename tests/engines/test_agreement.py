@@ -1,12 +1,14 @@
 """The Dantzig-Wolfe engine against the monolithic one, for every expansion year."""
 
+from collections import Counter
 from functools import cache
 
 import numpy as np
 import pytest
 
-from engines.random_studies import random_study
-from nwa_framework.engines.dantzig_wolfe import solve_dantzig_wolfe, trial
+from engines.random_studies import mid_sized_study, random_study
+from nwa_framework.engines.dantzig_wolfe import Horizon, solve_dantzig_wolfe
+from nwa_framework.engines.dantzig_wolfe.year import subproblem
 from nwa_framework.engines.deadline import Deadline
 from nwa_framework.engines.ledger import Ledger
 from nwa_framework.engines.monolithic import solve_monolithic
@@ -16,8 +18,8 @@ SEEDS = range(14)
 
 
 @cache
-def solved_whole(seed, baseline=False):
-    problem = build_problem(random_study(seed))
+def solved_whole(seed, baseline=False, study=random_study):
+    problem = build_problem(study(seed))
     problem = problem.with_purchases({}) if baseline else problem
     ledger = Ledger(problem, None, 1e-7, full_curve=True)
     solve_monolithic(ledger, Deadline())
@@ -49,8 +51,8 @@ def assert_agrees(ledger, oracle):
 def test_engines_agree(seed, monkeypatch):
     oracle = solved_whole(seed)
     assert_agrees(decomposed(oracle, 1e-7, full_curve=True), oracle)
-    # A full-size study takes these paths: the master split by year, and years left dominated.
-    monkeypatch.setattr(trial, "LARGE_MASTER", 0)
+    # A full-size study takes these paths: technologies priced apart, and years left dominated.
+    monkeypatch.setattr(subproblem, "WHOLE_SHARE", 1)
     assert_agrees(decomposed(oracle, 1e-5, full_curve=seed % 2 == 0, workers=2), oracle)
 
 
@@ -84,3 +86,31 @@ def test_the_first_studies_strain_the_engine():
         }
         seen |= {name for name, present in features.items() if present}
     assert seen == set(features)
+
+
+def test_mid_sized_studies_agree_and_take_every_path(monkeypatch):
+    taken, refine = Counter(), Horizon.refine
+
+    def watched(horizon, *arguments):
+        before = len(horizon.cuts)
+        refine(horizon, *arguments)
+        parts, new = horizon.decomposition, horizon.cuts[before:]
+        assert len(parts.periods) == parts.years, "fell back on the horizon as one period"
+        days, shapes = horizon._effort.critical_days, parts.families[0].shapes.shape[1]
+        taken.update({
+            "a year solved whole": days == 70,
+            "a year priced by technology": 0 < days < 35,
+            "years that share all": len(parts.families) == 1,
+            "years that share nothing": len(parts.families) == parts.years,
+            "several load shapes": shapes > 2,
+            "a price on a total": any(cut.slope[cut.family.parameters :].any() for cut in new),
+            "a feasibility cut": not all(cut.bounds_cost for cut in new),
+            "the overload alone": not horizon.program.goal.cost_weight,
+        })  # fmt: skip
+
+    monkeypatch.setattr(Horizon, "refine", watched)
+    for seed in range(4):
+        oracle = solved_whole(seed, study=mid_sized_study)
+        assert_agrees(decomposed(oracle, 1e-6, full_curve=seed < 2, workers=2), oracle)
+    assert len(taken) == 8
+    assert [path for path, count in taken.items() if not count] == []

@@ -1,5 +1,6 @@
 """Full-size studies on measured load, against costs from an independent solver."""
 
+import importlib.util
 import json
 
 import pytest
@@ -34,3 +35,20 @@ def test_reference_study(name, full_curve):
     first = result.curve[expected["first_infeasible_year"]]
     # The reference is rounded, and leaves out the battery's fade.
     assert expected["shortfall_mw"] - 0.005 <= first.shortfall_mw <= expected["shortfall_mw"] + 0.1
+
+
+@needs_shared
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["hospital", "day-ahead", "deferral-only", "hydrogen"])
+def test_field_study(name):
+    folder, plugins = SHARED / "field", []
+    if (source := folder / f"{name}.py").exists():
+        specification = importlib.util.spec_from_file_location(name, source)
+        plugins.append(importlib.util.module_from_spec(specification))
+        specification.loader.exec_module(plugins[0])
+    known = json.loads((folder / "bounds.json").read_text())[name]
+    result = nwa.solve(nwa.load_study(folder / f"{name}.toml", plugins=plugins))
+
+    assert (result.status, result.expansion_year) == ("optimal", known["expansion_year"])
+    assert result.lower_bound <= known["upper"] + 1
+    assert known["lower"] - 1 <= result.total_cost <= known["upper"] * (1 + 1e-5)

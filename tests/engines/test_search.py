@@ -1,28 +1,20 @@
 """The search over expansion years, on cases worked out by hand."""
 
+import threading
+
 import pytest
 
 import nwa_framework as nwa
+from engines.two_valleys import FLEX, two_valleys
+from nwa_framework.engines import ledger as ledger_module
+from nwa_framework.engines.dantzig_wolfe import search
+from nwa_framework.engines.deadline import Deadline
 from nwa_framework.engines.ledger import Ledger
+from nwa_framework.engines.workers import Workers
 from nwa_framework.model.problem import build_problem
 from studies import small_study
 
 both_engines = pytest.mark.parametrize("engine", ["dantzig-wolfe", "monolithic"])
-FLEX = {"flex": {"type": "demand_response", "cost_per_kw": 0.03, "max_mw": 4, "rebound": 0}}
-
-
-def two_valleys(**overrides):
-    """Year 2 needs 3 MW of relief at 30 a MW, which then lasts until year 5 needs 6."""
-    return small_study(
-        [10, 5, 5, 5],
-        FLEX,
-        horizon__years=5,
-        horizon__discount_rate=0.25,
-        load__peak_forecast_mw=[10, 13, 13, 13, 16],
-        expansion__limit_mw=10,
-        expansion__cost=400,
-        **overrides,
-    )
 
 
 @both_engines
@@ -78,25 +70,67 @@ def test_with_no_time_the_baseline_is_the_plan(engine):
     assert {point.status for point in result.curve} == {"open"}
 
 
-def test_a_solve_that_stops_at_its_first_plan_has_a_gap():
+def stopped_when(condition):
     def interrupt(row):
-        raise KeyboardInterrupt
+        if condition(row):
+            raise KeyboardInterrupt
 
-    result = nwa.solve(two_valleys(), progress=interrupt)
-    # Nothing costs less than the last feasible year's upgrade alone.
-    assert (result.status, result.lower_bound) == ("stopped", pytest.approx(163.84))
-    assert result.gap == pytest.approx(1 - 163.84 / result.total_cost)
+    return nwa.solve(two_valleys(), progress=interrupt)
+
+
+def test_a_solve_that_stops_at_its_first_bound_has_a_gap():
+    result = stopped_when(lambda row: row.lower_bound is not None)
+    assert (result.status, result.summary.stop_reason) == ("stopped", "The solve was interrupted.")
+    # Between the last year's upgrade alone and the optimum.
+    assert 131.072 <= result.lower_bound <= 163.84 + 90
+    assert result.gap == pytest.approx(1 - result.lower_bound / result.total_cost)
 
 
 def test_an_interrupt_keeps_the_best_plan_so_far():
-    def interrupt(row):
-        if row.total_cost < 300:
+    result = stopped_when(lambda row: row.total_cost < 300)
+    # The baseline costs 320, and of the years that need relief only 3 and 4 come under 300.
+    assert result.expansion_year in (3, 4)
+    assert result.total_cost == pytest.approx(result.summary.log[-1]["total_cost"])
+    assert 163.84 + 90 - 1e-9 <= result.total_cost < 300
+
+
+def test_the_shortfall_shows_progress_and_can_be_stopped(monkeypatch):
+    rows, rule_out_years = [], search.rule_out_years
+
+    def marking(*arguments):
+        rows.append("shortfall")
+        rule_out_years(*arguments)
+
+    def interrupt_there(row):
+        if rows:
             raise KeyboardInterrupt
 
-    result = nwa.solve(two_valleys(), progress=interrupt)
-    assert result.status == "stopped"
-    # Year 3 is the first to cost under 300; year 4 would have been cheaper still.
-    assert (result.expansion_year, result.total_cost) == (3, pytest.approx(204.8 + 90))
+    def without_the_baseline(ledger, horizon):
+        (rule_out_years if ledger.problem.purchases_are_fixed else marking)(ledger, horizon)
+
+    monkeypatch.setattr(search, "rule_out_years", without_the_baseline)
+    result = nwa.solve(two_valleys(), progress=interrupt_there)
+    # The plan is proven by then. Only the reason why year 5 loses is left open.
+    assert (result.status, result.expansion_year) == ("optimal", 4)
+    assert (result.curve[5].status, rows) == ("dominated", ["shortfall"])
+
+
+def test_progress_is_reported_while_a_long_solve_runs(monkeypatch):
+    monkeypatch.setattr(ledger_module, "LONGEST_SILENCE_SECONDS", 0)
+    heard = threading.Event()
+    ledger = Ledger(build_problem(two_valleys()), None, 1e-5, False, lambda _: heard.set())
+    with Workers(1, Deadline(), ledger.report_if_silent) as workers:
+        assert workers.one(lambda: heard.wait(60))
+
+
+def test_an_upgrade_worth_more_than_the_first_penalty_still_holds_the_limit():
+    """Year 1 is over by 1 kW, whose relief costs 900 times as much a MW as the upgrade does."""
+    flex = {"flex": FLEX["flex"] | {"cost_per_kw": 90}}
+    study = small_study(
+        [10.001, 5], flex, horizon__discount_rate=0.25, expansion__limit_mw=10, expansion__cost=1000
+    )
+    result = nwa.solve(study)
+    assert (result.expansion_year, result.total_cost) == (1, pytest.approx(800 + 90))
 
 
 def test_a_plan_that_breaks_a_plugins_constraint_is_refused():

@@ -36,10 +36,10 @@ class Pool(Generic[Item]):
         for index, (period, vector) in enumerate(zip(self._periods, by_period, strict=True)):
             merit = self._vectors[period.family] @ vector
             for number in np.argsort(-merit)[:most]:
-                pair = index, self._members[period.family][number]
-                if merit[number] > 2 * TOLERANCE and pair not in self._held:
-                    self._held[pair] = 0
-                    chosen.append(pair)
+                item = self._members[period.family][number]
+                if merit[number] > 2 * TOLERANCE and (index, item) not in self._held:
+                    self._held[index, item] = 0
+                    chosen.append((index, item))
         return chosen
 
     def in_use(self, weights: np.ndarray) -> list[tuple[int, Item, float]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -233,7 +234,8 @@ def count_columns(matrix: sp.csr_array) -> int:
 def _are_equal(one: _Shape, other: _Shape) -> bool:
     def arrays(shape: _Shape) -> Iterator[np.ndarray]:
         for part in shape:
-            yield from (part.indptr, part.indices, part.data) if sp.issparse(part) else (part,)
+            is_dense = isinstance(part, np.ndarray)
+            yield from [part] if is_dense else attrgetter("indptr", "indices", "data")(part)
 
     return all(map(np.array_equal, arrays(one), arrays(other)))
 

@@ -49,8 +49,9 @@ class YearSubproblem:
 
     def commit(self) -> None:
         """Lets later solves start from those that have ended."""
-        for starts in (self.starts, *(pricer.starts for pricer in self.pricers.values())):
-            starts.commit()
+        self.starts.commit()
+        for pricer in self.pricers.values():
+            pricer.starts.commit()
 
 
 class _Year:

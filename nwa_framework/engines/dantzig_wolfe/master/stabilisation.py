@@ -29,11 +29,11 @@ class Step(NamedTuple):
 HALFWAY = Step(0.5, 0.5)
 TO_THE_BOUND = Step(1.0, 0.5)
 """Once the bound has stopped rising its sizes are about right, and the plan needs columns there."""
-SETTLED_RISE = 0.1
+SETTLED_RISE = 0.04
 """A bound that rose by less than this share of the gap has stopped rising."""
 UNSTICKING = (Step(1.0, 0.0), Step(1.0, 1.0), HALFWAY)
 """Taken in turn while the gap hardly falls. The first always yields a new cut or column."""
-SLOW_FALL = 0.25
+SLOW_FALL = 0.05
 """Hardly: by less than this share of the gap, in a pass over all years."""
 STALLED_PASSES = 25
 """If it hardly falls in all of so many passes, rounding errors are in the way."""

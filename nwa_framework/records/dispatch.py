@@ -127,9 +127,12 @@ def _joined(one: pd.Index, other: pd.Index) -> pd.Index | None:
     """The labels of both, unless repeats or overlaps keep them from sharing a dimension."""
     arrays = (xr.DataArray(np.zeros(len(index)), [index]) for index in (one, other))
     try:
-        return xr.align(*arrays, join="outer")[0].get_index(one.name)
+        first, second = xr.align(*arrays, join="outer")
     except (ValueError, TypeError, pd.errors.InvalidIndexError):
         return None
+    # An interval may lend its value to each number within it.
+    is_faithful = first.count() == len(one) and second.count() == len(other)
+    return first.get_index(one.name) if is_faithful else None
 
 
 def _claim(wish: str, taken: set[str]) -> str:

@@ -90,22 +90,16 @@ def test_a_fresh_result_is_selected_from_by_the_plugins_own_labels(kind):
 
 
 @pytest.mark.parametrize(
-    ("other", "dimension"),
-    [
-        ([2, 3], "unit_k"),
-        (["a"], "unit_k"),
-        (pd.IntervalIndex.from_breaks(np.arange(4)), "unit_k_"),
-        ([3, 3], "unit_k_"),
-    ],
-    ids=["numbers", "text", "intervals", "repeated"],
+    "other", [[2, 3], ["a"], pd.IntervalIndex.from_breaks(np.arange(4)), [3, 3]], ids=str
 )
-def test_two_indexes_may_share_a_name(other, dimension, tmp_path):
+def test_two_indexes_may_share_a_name(other, tmp_path):
     def beside(context, _):
         return context.variable("spare", unit="MW", coords=[pd.Index(other, name="k")], upper=0)
 
     result, plugin = solved_with(pd.Index([1, 2]), beside)
     again = read_back(result, tmp_path)
-    assert list(again.dispatch.unit_spare.dropna(dimension).values) == [0] * len(other)
+    spare = again.dispatch.unit_spare.to_series().dropna()
+    assert list(map(str, spare.index)) == list(map(str, other)) and not spare.any()
     assert held_blocks(again, plugin) == pytest.approx([1, 2])
 
 

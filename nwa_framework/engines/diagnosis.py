@@ -6,6 +6,7 @@ import numpy as np
 
 from nwa_framework.engines.deadline import OutOfTime
 from nwa_framework.engines.highs import LinearProgram, Solver
+from nwa_framework.engines.workers import Workers
 from nwa_framework.errors import InputError, NwaError, SolverError
 from nwa_framework.model.problem import BuiltTechnology, Problem
 
@@ -34,7 +35,7 @@ def running_cost_vector(problem: Problem, technology: BuiltTechnology) -> np.nda
     )
 
 
-def diagnose(problem: Problem, symptom: str) -> NwaError:
+def diagnose(problem: Problem, symptom: str, workers: Workers | None = None) -> NwaError:
     """Solves each technology alone, smallest first, until one shows the symptom."""
     for technology in sorted(problem.technologies, key=lambda each: len(each.matrices.lower)):
         own, instance = technology.matrices, technology.instance
@@ -42,7 +43,7 @@ def diagnose(problem: Problem, symptom: str) -> NwaError:
         program = LinearProgram(cost, own.lower, own.upper, own.rows, own.row_lower, own.row_upper)
         solver = Solver(program, instance.name, presolve="on")
         try:
-            outcome = solver.run(SECONDS_EACH)
+            outcome = workers.run(solver, SECONDS_EACH) if workers else solver.run(SECONDS_EACH)
         except (OutOfTime, SolverError):
             continue
         if outcome == "unbounded":

@@ -1,5 +1,6 @@
 """Threads for the solves, which release the interpreter lock, under one deadline."""
 
+import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from types import TracebackType
@@ -37,10 +38,10 @@ class Workers:
     def one(self, work: Callable[[], Answer]) -> Answer:
         return self.map(lambda _: work(), [None])[0]
 
-    def run(self, solver: Solver) -> Outcome:
+    def run(self, solver: Solver, seconds: float = math.inf) -> Outcome:
         self._running.add(solver)
         try:
-            return solver.run(self._deadline.remaining())
+            return solver.run(min(seconds, self._deadline.remaining()))
         finally:
             self._running.discard(solver)
 

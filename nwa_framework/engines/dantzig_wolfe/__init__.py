@@ -15,7 +15,7 @@ from nwa_framework.engines.deadline import Deadline
 from nwa_framework.engines.diagnosis import Unsolvable, diagnose
 from nwa_framework.engines.ledger import Effort, Ledger
 from nwa_framework.engines.workers import Workers
-from nwa_framework.errors import SolverError
+from nwa_framework.errors import PluginError, SolverError
 from nwa_framework.model.problem import Problem
 
 Answer = TypeVar("Answer")
@@ -32,7 +32,7 @@ def solve_dantzig_wolfe(ledger: Ledger, deadline: Deadline, workers: int) -> Non
             if error.symptom == "infeasible" and np.isfinite(ledger.costs[0]):
                 raise
             symptom = error.symptom
-            raise pool.one(lambda: diagnose(ledger.problem, symptom)) from None
+            raise pool.one(lambda: diagnose(ledger.problem, symptom, pool)) from None
 
 
 def least_overloads(problem: Problem, through_year: int, workers: int) -> np.ndarray:
@@ -55,9 +55,12 @@ def _decomposed(
     except Inseparable:
         pass
     except SolverError as error:
-        # A year may be unbounded only because the master holds the sum that bounds it.
-        may_be_bounded = isinstance(error, Unsolvable) and error.symptom == "unbounded"
-        size = sum(len(each.matrices.lower) for each in problem.technologies)
-        if size > SMALL_PROBLEM and not may_be_bounded:
-            raise
+        if sum(len(each.matrices.lower) for each in problem.technologies) > SMALL_PROBLEM:
+            if not (isinstance(error, Unsolvable) and error.symptom == "unbounded"):
+                raise
+            # A year may be unbounded only because the master holds the sum that bounds it.
+            if isinstance(
+                fault := pool.one(lambda: diagnose(problem, "unbounded", pool)), PluginError
+            ):
+                raise fault from None
     return solve(Decomposition(problem, pool, by_year=False))

@@ -12,6 +12,7 @@ from nwa_framework.engines.dantzig_wolfe.structure.peaks import Peaks
 from nwa_framework.engines.dantzig_wolfe.structure.span import span
 from nwa_framework.engines.diagnosis import running_cost_vector
 from nwa_framework.engines.highs import LinearProgram
+from nwa_framework.engines.memory import release_freed_memory
 from nwa_framework.engines.workers import Workers
 from nwa_framework.model.problem import Problem, tolerated
 
@@ -56,7 +57,9 @@ class Decomposition:
         def cut(number: int) -> Partition:
             technology = problem.technologies[number]
             cost = running_cost_vector(problem, technology) / self.money_unit
-            return partition(technology.matrices, cost, weights, site.steps, by_year)
+            part = partition(technology.matrices, cost, weights, site.steps, by_year)
+            release_freed_memory()
+            return part
 
         self._parts = parts = workers.map(cut, range(len(problem.technologies)))
         self.fixed_cost = problem.fixed_bill() + float((site.energy_cost * site.load).sum())

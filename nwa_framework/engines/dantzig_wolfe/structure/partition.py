@@ -212,13 +212,13 @@ def _period_of_rows(reduced: Presolved, period: np.ndarray, periods: int, steps:
     """
     fast, slow = reduced.fast, reduced.slow[:, :-1]
     entries = np.diff(fast.indptr)
-    first, last = np.full((2, len(entries)), -1)
+    first, last = np.full((2, len(entries)), -1, period.dtype)
     if fast.nnz:
         starts, of_entries = fast.indptr[:-1][entries > 0], period[fast.indices]
         first[entries > 0] = np.minimum.reduceat(of_entries, starts)
         last[entries > 0] = np.maximum.reduceat(of_entries, starts)
     first[first < last] = -1
-    row = np.repeat(np.arange(len(entries)), np.diff(slow.indptr))
+    row = np.repeat(np.arange(len(entries), dtype=np.int32), np.diff(slow.indptr))
     is_short = entries[row] < max(2, min(LONG_ROW, steps))
     is_size = np.zeros((periods + 1, slow.shape[1]), bool)
     is_size[first[row[is_short]], slow.indices[is_short]] = True

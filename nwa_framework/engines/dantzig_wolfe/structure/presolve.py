@@ -34,50 +34,48 @@ class Presolved:
 
 
 def presolve(own: Matrices, is_fast: np.ndarray) -> Presolved:
+    implied, is_used, kept = _what_matters(own, is_fast)
+    fast_at, slow_at = np.flatnonzero(is_used & is_fast), np.flatnonzero(is_used & ~is_fast)
+    rows = own.rows if kept.all() else own.rows[kept]
+    fast, slow = rows[:, fast_at], rows[:, slow_at]
+    row_lower, row_upper = own.row_lower[kept], own.row_upper[kept]
+
+    fast_bounds = own.lower[fast_at], own.upper[fast_at]
+    for bound, sign in ((own.lower, -1), (own.upper, 1)):
+        needs_row = _in_any_year(own, np.isfinite(bound) & (bound != 0)) & np.isfinite(bound)
+        if len(bounded := np.flatnonzero(needs_row[fast_at])):
+            fast = sp.vstack(
+                [fast, sign * sp.eye_array(len(fast_at), format="csr")[bounded]], "csr"
+            )
+            row_lower = np.r_[row_lower, np.full(len(bounded), -np.inf)]
+            row_upper = np.r_[row_upper, sign * bound[fast_at[bounded]]]
+            fast_bounds[sign > 0][bounded] = sign * np.inf
+    constant = np.where(np.isfinite(row_upper), row_upper, row_lower)
+    row_lower -= constant
+    row_upper -= constant
+    slow.resize((len(constant), len(slow_at)))
+    slow = sp.hstack([slow, -sp.csr_array(constant[:, None])], "csr")
+    return Presolved(fast_at, slow_at, fast, slow, row_lower, row_upper, fast_bounds, implied)
+
+
+def _what_matters(own: Matrices, is_fast: np.ndarray) -> tuple[Bounds, np.ndarray, np.ndarray]:
+    """Each variable's implied bounds, whether it can be other than zero, and the rows to keep."""
     fast, slow = own.rows[:, np.flatnonzero(is_fast)], own.rows[:, np.flatnonzero(~is_fast)]
     sides, slow_only = (own.row_lower, own.row_upper), np.diff(fast.indptr) == 0
     lower, upper = own.lower.copy(), own.upper.copy()
     slow_bounds = lower[~is_fast], upper[~is_fast] = _implied_bounds(
         slow[slow_only], _of(sides, slow_only), _of((lower, upper), ~is_fast)
     )
+    least, most = activity_range(slow, slow_bounds)
     lower[is_fast], upper[is_fast] = _bounds_from_single_rows(
-        fast, sides, activity_range(slow, slow_bounds), _of((lower, upper), is_fast)
+        fast, sides, (least, most), _of((lower, upper), is_fast)
     )
     is_used = _in_any_year(own, (lower != 0) | (upper != 0))
-    fast_at, slow_at = np.flatnonzero(is_used & is_fast), np.flatnonzero(is_used & ~is_fast)
-    fast = fast[:, np.flatnonzero(is_used[is_fast])]
-
     # Rows that have lost their fast variable repeat by the thousand.
-    is_void = np.isinf(sides[0]) & np.isinf(sides[1])
-    emptied = np.flatnonzero((np.diff(fast.indptr) == 0) & ~slow_only)
-    least, most = activity_range(slow[emptied], slow_bounds)
-    is_void[emptied] |= (least >= sides[0][emptied] - ROUNDING) & (
-        most <= sides[1][emptied] + ROUNDING
-    )
-    kept = np.flatnonzero(~is_void)
-    blocks, (row_lower, row_upper) = [fast[kept]], _of(sides, kept)
-
-    fast_bounds = own.lower[fast_at], own.upper[fast_at]
-    for bound, sign in ((own.lower, -1), (own.upper, 1)):
-        needs_row = _in_any_year(own, np.isfinite(bound) & (bound != 0)) & np.isfinite(bound)
-        bounded = np.flatnonzero(needs_row[fast_at])
-        blocks.append(sign * sp.eye_array(len(fast_at), format="csr")[bounded])
-        row_lower = np.r_[row_lower, np.full(len(bounded), -np.inf)]
-        row_upper = np.r_[row_upper, sign * bound[fast_at[bounded]]]
-        fast_bounds[sign > 0][bounded] = sign * np.inf
-    constant = np.where(np.isfinite(row_upper), row_upper, row_lower)
-    slow = slow[kept][:, np.flatnonzero(is_used[~is_fast])]
-    slow.resize((len(constant), len(slow_at)))
-    return Presolved(
-        fast_at,
-        slow_at,
-        sp.vstack(blocks, "csr"),
-        sp.hstack([slow, sp.csr_array(-constant[:, None])], "csr"),
-        row_lower - constant,
-        row_upper - constant,
-        fast_bounds,
-        (lower, upper),
-    )
+    is_emptied = ~slow_only & ~(fast.astype(bool, copy=False) @ is_used[is_fast])
+    is_met = (least >= sides[0] - ROUNDING) & (most <= sides[1] + ROUNDING)
+    is_waived = np.isinf(sides[0]) & np.isinf(sides[1])
+    return (lower, upper), is_used, ~(is_waived | (is_emptied & is_met))
 
 
 def activity_range(rows: sp.csr_array, bounds: Bounds) -> Bounds:
@@ -126,11 +124,13 @@ def _bounds_from_single_rows(
     fast: sp.csr_array, sides: Bounds, slow_range: Bounds, bounds: Bounds
 ) -> Bounds:
     """Tightens fast variables from the rows in which one stands alone against slow ones."""
-    single = np.flatnonzero(np.diff(fast.indptr) == 1)
-    variable, weight = fast.indices[fast.indptr[single]], fast.data[fast.indptr[single]]
-    least, most = _of(slow_range, single)
-    one, other = (sides[0][single] - most) / weight, (sides[1][single] - least) / weight
     lower, upper = bounds
-    np.maximum.at(lower, variable, np.where(weight > 0, one, other))
-    np.minimum.at(upper, variable, np.where(weight > 0, other, one))
+    is_single = np.diff(fast.indptr) == 1
+    for side, rest, sign in ((sides[0], slow_range[1], -1), (sides[1], slow_range[0], 1)):
+        rows = is_single & np.isfinite(side)
+        entries = fast.indptr[:-1][rows]
+        variable, weight = fast.indices[entries], fast.data[entries]
+        bound, is_ceiling = (side[rows] - rest[rows]) / weight, sign * weight > 0
+        np.minimum.at(upper, variable[is_ceiling], bound[is_ceiling])
+        np.maximum.at(lower, variable[~is_ceiling], bound[~is_ceiling])
     return lower, upper

@@ -158,7 +158,7 @@ class Ledger:
         cost = self.costs[year]
         if np.isfinite(cost) and cost - self.bounds[year] <= self.tolerance(cost, year):
             return "optimal"
-        if self.best is not None and self.lower_bound(year) >= self.best.total_cost:
+        if not _beats(year, self.lower_bound(year), self.best):
             return "dominated"
         return "open"
 
@@ -222,6 +222,6 @@ def _beats(year: int, total: float, best: Incumbent | None) -> bool:
     if best is None:
         return True
     # At equal cost, as with no discounting, the later upgrade keeps more options open.
-    if abs(total - best.total_cost) <= TIE * abs(total):
+    if abs(total - best.total_cost) <= TIE * abs(best.total_cost):
         return year > best.expansion_year
     return total < best.total_cost

@@ -20,6 +20,8 @@ FIRST_PENALTY = 10
 """On a MW of overload in one year, as a multiple of all that a MW costs over the horizon."""
 MOST_PENALTY = 1e8
 """In the masters' unit. Past it the other costs are lost in rounding."""
+WORTH_CHECKING = 1 / 3
+"""Share of the gap that a plan must close to be checked on the way, which takes a while."""
 TOLERANCE_SHARE = 0.98
 """Of the gap that the ledger allows. The rest is for rounding when it costs a plan itself."""
 
@@ -70,15 +72,17 @@ class Search:
         return TOLERANCE_SHARE * self._ledger.tolerance(cost, year) / self._decomposition.money_unit
 
     def _offer_if_much_better(self, year: int, mix: Mix) -> None:
-        """Checking a plan is dear, so it must beat the best by a third of the gap."""
         ledger, decomposition = self._ledger, self._decomposition
         reach = decomposition.reach(mix.slow, year)
         total = decomposition.running_cost(self._horizon.program.cost_of(mix))
         total += min(
             (ledger.upgrade_cost[each] for each in ledger.years if each <= reach), default=np.inf
         )
-        best = ledger.best.total_cost if ledger.best else np.inf
-        if total < np.inf and best - total > max(total - ledger.overall_bound(), 0) / 2:
+        to_beat = np.inf
+        if ledger.best is not None:
+            best = ledger.best.total_cost
+            to_beat = best - WORTH_CHECKING * (best - ledger.overall_bound())
+        if total < to_beat:
             self._offer(mix)
 
     def _offer(self, mix: Mix) -> None:

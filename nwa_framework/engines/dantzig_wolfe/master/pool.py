@@ -44,9 +44,12 @@ class Pool(Generic[Item]):
 
     def in_use(self, weights: np.ndarray) -> list[tuple[int, Item, float]]:
         """Those with a weight, given in the master's order. The others grow older."""
-        weighted = list(zip(self._held, weights.tolist(), strict=True))
-        self._held = {pair: 0 if weight > 0 else self._held[pair] + 1 for pair, weight in weighted}
-        return [(*pair, weight) for pair, weight in weighted if weight > 0]
+        used = []
+        for (index, item), weight in zip(self._held, weights.tolist(), strict=True):
+            self._held[index, item] = 0 if weight > 0 else self._held[index, item] + 1
+            if weight > 0:
+                used.append((index, item, weight))
+        return used
 
     def drop_idle(self, solves: int) -> np.ndarray:
         """Positions that the master must delete. They come back if they have merit again."""

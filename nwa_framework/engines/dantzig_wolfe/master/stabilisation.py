@@ -44,8 +44,11 @@ NEIGHBOURS = 3
 SLIVER = 0.01
 """A size below this share of its maximum may be only a remnant of earlier trials."""
 ROUNDING = 1e-7
-YEAR_GAP_SHARES = (0.25, 20.0)
-"""Of the tolerance: how exactly the years are solved, when the gap is closing and at the start."""
+"""A size below this share of its maximum is zero, to the masters' tolerance."""
+YEAR_GAP = 0.02
+"""Share of the present gap that the years' own gaps may add up to."""
+YEAR_GAP_RANGE = (0.25, 20.0)
+"""The least and most for that, in tolerances, as the first gaps are all penalty."""
 UPGRADED = 1e3
 """Times the site's peak: a ceiling that stands for no limit."""
 
@@ -57,20 +60,20 @@ class Stabiliser:
         self._share = min(1, count / len(program.periods))
         self._history: dict[bytes, list[tuple[float, float]]] = defaultdict(list)
         """For each set of held years: the bound and the gap before each round."""
-        self._unsticking = itertools.cycle(UNSTICKING)
+        self._unsticking, self._has_begun = itertools.cycle(UNSTICKING), False
 
     def trials(self, held: np.ndarray, bound: Bound, mix: Mix, tolerance: float) -> list[Trial]:
         program, gap = self._program, mix.objective - bound.objective
-        if program.goal.cost_weight and not self._history:
+        if program.goal.cost_weight and not self._has_begun:
             # With no cut the bound says nothing: the first and last year, as the plan has them.
-            self._history[b""] = []
+            self._has_begun = True
             ends = sorted({0, len(program.periods) - 1})
             return self._trials(ends, held, mix.slow, program.cost, mix.slow, tolerance)
         step = self._step(self._history[held.tobytes()], bound.objective, gap)
         most = MOST_GROWTH * np.maximum(np.abs(self._decomposition.extent), np.abs(mix.slow))
         slow = mix.slow + (step.sizes * (bound.slow - mix.slow)).clip(-most, most)
         prices = mix.prices + step.prices * (bound.prices - mix.prices)
-        exactness = tolerance * float(np.clip(gap / tolerance / 50, *YEAR_GAP_SHARES))
+        exactness = tolerance * float(np.clip(YEAR_GAP * gap / tolerance, *YEAR_GAP_RANGE))
         return self._trials(
             self._widest_gaps(bound, mix), held, slow, prices, bound.slow, exactness
         )

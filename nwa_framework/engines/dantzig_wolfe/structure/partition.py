@@ -1,4 +1,4 @@
-"""Cuts one technology into slow variables and a block for each year, from dimensions alone."""
+"""Cuts one technology into slow variables and a block for each year."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from nwa_framework.engines.dantzig_wolfe.structure.cone import Cone
+from nwa_framework.engines.dantzig_wolfe.structure.placement import place_rows, place_variables
 from nwa_framework.engines.dantzig_wolfe.structure.presolve import (
     Presolved,
     activity_range,
@@ -18,12 +19,8 @@ from nwa_framework.engines.dantzig_wolfe.structure.span import ROUNDING, span
 from nwa_framework.engines.highs import LinearProgram
 from nwa_framework.model.matrices import Matrices
 
-MOST_SLOW_ENTRIES_A_YEAR = 4
-"""A variable with more, such as one by month or day, belongs to its year's block."""
 MOST_TIES = 60
 """Slow variables and totals in one year's block. Cuts close in too slowly on more."""
-LONG_ROW = 100
-"""Entries that make a row a sum over much of the year, rather than over a day or a stay."""
 
 
 class Inseparable(Exception):
@@ -71,77 +68,6 @@ class Partition:
     """By period."""
 
 
-def partition(
-    own: Matrices, cost: np.ndarray, weights: np.ndarray, steps: int, by_year: bool
-) -> Partition:
-    """A period is a year or else the whole horizon, and `weights` discounts each one's money."""
-    period, step = _place_variables(own, steps, by_year)
-    reduced = presolve(own, period >= 0)
-    period, step = period[reduced.fast_at], step[reduced.fast_at]
-    row_period = _period_of_rows(reduced, period, len(weights), steps)
-    master_rows = np.flatnonzero(row_period < 0)
-    sums = reduced.fast[master_rows]
-    load, length = own.load.matrix[:, reduced.fast_at], len(own.load.constant) // len(weights)
-
-    groups: list[list[_Piece]] = []
-    place = np.zeros(len(period), np.int32)
-    for index in np.unique(period).tolist():
-        mine, rows = np.flatnonzero(period == index), np.flatnonzero(row_period == index)
-        place[mine] = np.arange(len(mine))
-        shape = _Shape(
-            reduced.fast_bounds[0][mine],
-            reduced.fast_bounds[1][mine],
-            _renumbered(reduced.fast[rows], place, len(mine)),
-            reduced.row_lower[rows],
-            reduced.row_upper[rows],
-            _renumbered(load[index * length : (index + 1) * length], place, len(mine)),
-            step[mine],
-        )
-        alike = next((group for group in groups if _are_equal(group[0].shape, shape)), [])
-        if not alike:
-            groups.append(alike)
-        piece = _Piece(
-            index, alike[0].shape if alike else shape, reduced.fast_at[mine], reduced.slow[rows],
-            sums[:, mine],
-        )  # fmt: skip
-        ties = count_columns(piece.terms) + np.count_nonzero(np.diff(piece.sums.indptr))
-        if ties > MOST_TIES:
-            raise Inseparable
-        alike.append(piece)
-
-    lower, upper = (np.r_[bound[reduced.slow_at], 1] for bound in (own.lower, own.upper))
-    costs, columns, uses = [np.r_[cost[reduced.slow_at], 0]], [reduced.slow[master_rows]], {}
-    for group in groups:
-        block, parameters, worth = _shared_block(group, cost, weights)
-        for piece, from_slow, effect in zip(group, parameters, worth, strict=True):
-            totals = len(lower) + np.arange(block.totals.shape[0])
-            uses[piece.period] = BlockUse(block, piece.positions, from_slow, totals)
-            implied = reduced.implied[0][piece.positions], reduced.implied[1][piece.positions]
-            least, most = activity_range(block.totals, implied)
-            lower, upper = np.r_[lower, least], np.r_[upper, most]
-            costs.append(weights[piece.period] * effect[:, [-1]].toarray().ravel())
-            columns.append(effect[:, :-1].T.tocsr())
-    slow = LinearProgram(
-        np.concatenate(costs),
-        lower,
-        upper,
-        sp.hstack(columns, "csr"),
-        reduced.row_lower[master_rows],
-        reduced.row_upper[master_rows],
-    )
-    least, most = lower.copy(), upper.copy()
-    least[: len(reduced.slow_at)], most[: len(reduced.slow_at)] = (
-        bound[reduced.slow_at] for bound in reduced.implied
-    )
-    slow_load = sp.hstack(
-        [own.load.matrix[:, reduced.slow_at], sp.csr_array(own.load.constant[:, None])], "csr"
-    )
-    loads = [slow_load[start : start + length] for start in range(0, length * len(weights), length)]
-    if max(map(count_columns, loads)) > MOST_TIES:
-        raise Inseparable
-    return Partition(slow, reduced.slow_at, np.where(most > 0, most, least), loads, uses)
-
-
 class _Shape(NamedTuple):
     """What years must have in common to share a block."""
 
@@ -164,6 +90,77 @@ class _Piece(NamedTuple):
     """Its part of the master's rows."""
 
 
+def partition(
+    own: Matrices, cost: np.ndarray, weights: np.ndarray, steps: int, by_year: bool
+) -> Partition:
+    """A period is a year or else the whole horizon, and `weights` discounts each one's money."""
+    period, step = place_variables(own, steps, by_year)
+    reduced = presolve(own, period >= 0)
+    period, step = period[reduced.fast_at], step[reduced.fast_at]
+    row_period = place_rows(reduced, period, len(weights), steps)
+    loads = _by_period(own.load.matrix[:, reduced.fast_at], len(weights))
+    groups = _alike_pieces(reduced, period, step, row_period, loads)
+
+    slow_at, master_rows = reduced.slow_at, np.flatnonzero(row_period < 0)
+    bounds = np.hstack([[own.lower[slow_at], own.upper[slow_at]], np.ones((2, 1))])
+    costs, columns, uses = [np.r_[cost[slow_at], 0]], [reduced.slow[master_rows]], {}
+    for group in groups:
+        block, parameters, worth = _shared_block(group, cost, weights)
+        for piece, from_slow, effect in zip(group, parameters, worth, strict=True):
+            totals = bounds.shape[1] + np.arange(block.totals.shape[0])
+            uses[piece.period] = BlockUse(block, piece.positions, from_slow, totals)
+            implied = reduced.implied[0][piece.positions], reduced.implied[1][piece.positions]
+            bounds = np.hstack([bounds, activity_range(block.totals, implied)])
+            costs.append(weights[piece.period] * effect[:, [-1]].toarray().ravel())
+            columns.append(effect[:, :-1].T.tocsr())
+    sides = reduced.row_lower[master_rows], reduced.row_upper[master_rows]
+    slow = LinearProgram(
+        np.concatenate(costs), bounds[0], bounds[1], sp.hstack(columns, "csr"), *sides
+    )
+
+    furthest = np.hstack([[bound[slow_at] for bound in reduced.implied], bounds[:, len(slow_at) :]])
+    extent = np.where(furthest[1] > 0, furthest[1], furthest[0])
+    constant = sp.csr_array(own.load.constant[:, None])
+    loads = _by_period(sp.hstack([own.load.matrix[:, slow_at], constant], "csr"), len(weights))
+    if max(map(_filled_columns, loads)) > MOST_TIES:
+        raise Inseparable
+    return Partition(slow, slow_at, extent, loads, uses)
+
+
+def _alike_pieces(
+    reduced: Presolved,
+    period: np.ndarray,
+    step: np.ndarray,
+    row_period: np.ndarray,
+    loads: list[sp.csr_array],
+) -> list[list[_Piece]]:
+    """Each period's share of the fast variables and their rows, grouped by shape."""
+    sums = reduced.fast[np.flatnonzero(row_period < 0)]
+    groups: list[list[_Piece]] = []
+    place = np.zeros(len(period), np.int32)
+    for index in np.unique(period).tolist():
+        mine, rows = np.flatnonzero(period == index), np.flatnonzero(row_period == index)
+        place[mine] = np.arange(len(mine))
+        shape = _Shape(
+            reduced.fast_bounds[0][mine],
+            reduced.fast_bounds[1][mine],
+            _renumbered(reduced.fast[rows], place, len(mine)),
+            reduced.row_lower[rows],
+            reduced.row_upper[rows],
+            _renumbered(loads[index], place, len(mine)),
+            step[mine],
+        )
+        if alike := next((group for group in groups if _are_equal(group[0].shape, shape)), []):
+            shape = alike[0].shape
+        else:
+            groups.append(alike)
+        piece = _Piece(index, shape, reduced.fast_at[mine], reduced.slow[rows], sums[:, mine])
+        if _filled_columns(piece.terms) + np.count_nonzero(np.diff(piece.sums.indptr)) > MOST_TIES:
+            raise Inseparable
+        alike.append(piece)
+    return groups
+
+
 def _shared_block(
     pieces: list[_Piece], cost: np.ndarray, weights: np.ndarray
 ) -> tuple[Block, list[sp.csr_array], list[sp.csr_array]]:
@@ -184,50 +181,12 @@ def _shared_block(
     return Block(cone, costs[0], shape.load, totals.T.tocsr(), shape.step), parameters, worth
 
 
-def _place_variables(own: Matrices, steps: int, by_year: bool) -> tuple[np.ndarray, np.ndarray]:
-    """Each variable's period, or -1 if it is slow, and its step within that, or -1."""
-    has_step = (own.year >= 0) & (own.step >= 0)
-    years = len(own.load.constant) // steps
-    if not by_year:
-        return np.zeros_like(own.year), np.where(
-            has_step, own.year * np.int32(steps) + own.step, -1
-        )
-    is_fast = has_step.copy()
-    for layout in own.variables.values():
-        entries = layout.span.stop - layout.span.start
-        if not layout.is_purchase and entries > MOST_SLOW_ENTRIES_A_YEAR * years:
-            is_fast[layout.span] = own.year[layout.span] >= 0
-    # A variable that draws power in another year than its own can't be priced with its block.
-    load = own.load.matrix
-    drawn_in = np.repeat(np.arange(years, dtype=np.int16), np.diff(load.indptr[::steps]))
-    is_fast[load.indices[own.year[load.indices] != drawn_in]] = False
-    return np.where(is_fast, own.year, -1), own.step
+def _by_period(load: sp.csr_array, periods: int) -> list[sp.csr_array]:
+    length = load.shape[0] // periods
+    return [load[start : start + length] for start in range(0, load.shape[0], length)]
 
 
-def _period_of_rows(reduced: Presolved, period: np.ndarray, periods: int, steps: int) -> np.ndarray:
-    """The period whose block holds each row, or -1 if the master does.
-
-    The master holds rows that link years, and long sums that set a slow variable, such as the
-    year's throughput. A year could seldom meet a value that the master had guessed for those.
-    """
-    fast, slow = reduced.fast, reduced.slow[:, :-1]
-    entries = np.diff(fast.indptr)
-    first, last = np.full((2, len(entries)), -1, period.dtype)
-    if fast.nnz:
-        starts, of_entries = fast.indptr[:-1][entries > 0], period[fast.indices]
-        first[entries > 0] = np.minimum.reduceat(of_entries, starts)
-        last[entries > 0] = np.maximum.reduceat(of_entries, starts)
-    first[first < last] = -1
-    row = np.repeat(np.arange(len(entries), dtype=np.int32), np.diff(slow.indptr))
-    is_short = entries[row] < max(2, min(LONG_ROW, steps))
-    is_size = np.zeros((periods + 1, slow.shape[1]), bool)
-    is_size[first[row[is_short]], slow.indices[is_short]] = True
-    first[row[~is_size[first[row], slow.indices]]] = -1
-    return first
-
-
-def count_columns(matrix: sp.csr_array) -> int:
-    """Those that are not empty."""
+def _filled_columns(matrix: sp.csr_array) -> int:
     return int(np.count_nonzero(np.bincount(matrix.indices)))
 
 

@@ -10,6 +10,7 @@ import scipy.sparse as sp
 from nwa_framework.engines.dantzig_wolfe.structure.family import Family
 
 NEGLIGIBLE = 1e-11
+"""Values this small are rounding, and would only make a stored column dense."""
 LOAD_DISTANCE, PRICE_DISTANCE = 5.0, 2.5
 """How many times the pivots a change in load or price takes, against the same share of a size."""
 LOOSE_CEILING = 1.1

@@ -81,6 +81,9 @@ class Tariff(Table):
         None, description="JSON file of a rate from OpenEI's Utility Rate Database"
     )
     urdb_label: str | None = Field(None, description="The rate's label, if the file holds several")
+    urdb_date: date | None = Field(
+        None, description="A day on which the rate is in force, if the file holds its history"
+    )
     urdb_leave_out: tuple[str, ...] = Field((), description="Fields of the rate not to price")
     holidays: Holidays | None = Field(
         None, description="Days that every window and URDB schedule counts as Sundays"
@@ -93,4 +96,6 @@ class Tariff(Table):
     def _has_the_file(self) -> Self:
         if self.urdb is None and (self.urdb_label is not None or self.urdb_leave_out):
             raise ValueError("`urdb_label` and `urdb_leave_out` need a file; give `urdb`")
+        if self.urdb is None and self.urdb_date is not None:
+            raise ValueError("`urdb_date` needs a file; give `urdb`")
         return self

@@ -20,7 +20,7 @@ def price_tariff(tariff: Tariff, calendar: Calendar, load: np.ndarray) -> Prices
     calendar = with_holidays(calendar, tariff)
     prices = Prices(np.zeros(len(calendar)), ())
     if tariff.urdb is not None:
-        rate = read_rate(tariff.urdb, tariff.urdb_label, tariff.urdb_leave_out)
+        rate = read_rate(tariff.urdb, tariff.urdb_label, tariff.urdb_leave_out, tariff.urdb_date)
         prices = price_rate(rate, tariff.urdb, calendar, load)
     priced_elsewhere = tariff.price_series is not None or bool(prices.energy_per_mwh.any())
     energy, warnings = _price_rules(tariff, calendar, gaps_allowed=priced_elsewhere)

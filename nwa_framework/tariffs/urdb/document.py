@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from nwa_framework.tariffs.urdb.fields import (
     TIMED_DEMAND,
     Record,
     canonical,
+    day_of,
     quote,
 )
 
@@ -30,8 +32,8 @@ _TRAILING_COMMA = re.compile(_TEXT + r"|,(?=\s*+[\]}])", re.DOTALL)
 _MARKS_OF_A_RECORD = {ENERGY, FLAT_DEMAND, TIMED_DEMAND, "label", "eiaid"}
 
 
-def find_record(path: Path, label: str | None) -> tuple[Record, str]:
-    """The file's record, or the one with this label, and the file's SHA-256."""
+def find_record(path: Path, label: str | None, day: date | None = None) -> tuple[Record, str]:
+    """The file's record, or the one with this label on this day, and the file's SHA-256."""
     try:
         data = read_bytes(path, MAX_BYTES, "save the one rate that you need in a file of its own")
     except InputError as error:
@@ -53,7 +55,7 @@ def find_record(path: Path, label: str | None) -> tuple[Record, str]:
             "download the rate from OpenEI with detail=full. "
             f"The file begins: {quote(_decode(data)[:200]) or '(it is empty)'}"
         )
-    return Record(_choose(found, label, path), f"{path}: "), hashlib.sha256(data).hexdigest()
+    return Record(_choose(found, label, day, path), f"{path}: "), hashlib.sha256(data).hexdigest()
 
 
 def _decode(data: bytes) -> str:
@@ -123,21 +125,60 @@ def _records(node: Any, depth: int = 0) -> Iterator[dict[str, Any]]:
             yield from _records(child, depth + 1)
 
 
-def _choose(found: list[dict[str, Any]], label: str | None, path: Path) -> dict[str, Any]:
+def _choose(
+    found: list[dict[str, Any]], label: str | None, day: date | None, path: Path
+) -> dict[str, Any]:
     chosen = [each for each in found if label in (None, _label(each))]
+    if chosen and day is not None:
+        chosen = _in_force(chosen, day, path)
     if chosen and all(each == chosen[0] for each in chosen[1:]):
         return chosen[0]
+    if len({_label(each) for each in chosen}) == 1:
+        starts = sorted({_day(each, "startdate") for each in chosen} - {""})
+        remedy = "save the one that you need in a file of its own"
+        if len(starts) > 1:
+            remedy = f"set tariff.urdb_date to a day in force; they start on {listed(starts)}"
+        raise InputError(
+            f"{path}: holds {len(chosen)} rates with {'the same' if _label(chosen[0]) else 'no'} "
+            f"label; {remedy}"
+        )
     names = [
         f"{_label(each) or 'no label'} ({Record(each, f'{path}: ').take_text('name', 'no name')})"
-        for each in found
+        for each in chosen or found
     ]
     problem = f"holds {len(chosen)} rates" if chosen else f"holds no rate labelled {quote(label)}"
-    raise InputError(
-        f"{path}: {problem}; set tariff.urdb_label to one of: {listed(names, _RECORDS_NAMED)}"
-    )
+    known = listed(list(dict.fromkeys(names)), _RECORDS_NAMED)
+    raise InputError(f"{path}: {problem}; set tariff.urdb_label to one of: {known}")
+
+
+def _in_force(rates: list[dict[str, Any]], day: date, path: Path) -> list[dict[str, Any]]:
+    """Of each label, the latest to have started. Old versions often lack an end date."""
+    today = day.isoformat()
+    spans = [(_day(each, "startdate"), _day(each, "enddate")) for each in rates]
+    running = [
+        (start, each)
+        for each, (start, end) in zip(rates, spans, strict=True)
+        if start <= today <= (end or today)
+    ]
+    if not running:
+        known = sorted({f"{start or 'any day'} to {end or 'any day'}" for start, end in spans})
+        raise InputError(
+            f"{path}: holds no rate in force on {today}; set tariff.urdb_date to a day from "
+            f"{listed(known, _RECORDS_NAMED)}"
+        )
+    latest = {_label(each): start for start, each in sorted(running, key=lambda pair: pair[0])}
+    return [each for start, each in running if start == latest[_label(each)]]
+
+
+def _fields(record: dict[str, Any]) -> dict[str, Any]:
+    return {canonical(key): value for key, value in record.items()}
+
+
+def _day(record: dict[str, Any], field: str) -> str:
+    return day_of(_fields(record).get(field))
 
 
 def _label(record: dict[str, Any]) -> str:
-    fields = {canonical(key): value for key, value in record.items()}
+    fields = _fields(record)
     label = fields.get("label") or fields.get("id") or ""
     return quote(label.get("$oid", "") if isinstance(label, dict) else label)

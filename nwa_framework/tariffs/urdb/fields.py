@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from datetime import UTC, datetime
 from typing import Any
 
 from nwa_framework.errors import InputError
@@ -60,6 +61,17 @@ def quote(value: Any) -> str:
     text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
     text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
     return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
+
+
+def day_of(value: Any) -> str:
+    """A date such as 2022-01-01, from seconds, ISO text or the bulk download's milliseconds."""
+    per_second = 1
+    if isinstance(value, dict):
+        value, per_second = value.get("$date"), 1000
+    try:
+        return f"{datetime.fromtimestamp(float(value) / per_second, UTC):%Y-%m-%d}"
+    except (TypeError, ValueError, OverflowError, OSError):
+        return quote(value or "").partition("T")[0]
 
 
 class Record:

@@ -223,7 +223,7 @@ def _account_for_tiers(bills: _Bills, load: np.ndarray, path: Path) -> None:
                     f"{item.field}: a month's whole energy sets the tier, and each time-of-use "
                     "period bears its share of every tier."
                 )
-            if any(tiers.per_kw for tiers in periods):
+            if any(tiers.ends_per_kw for tiers in periods):
                 account.note(f"{item.field}: tiers in kWh/kW follow each month's billed demand.")
 
 
@@ -233,7 +233,7 @@ def _account_for_ratchet(rate: Rate) -> None:
         return
     charges = _demand_charges(rate)
     if not charges:
-        if not (rate.energy and any(tiers.per_kw for tiers in rate.energy.periods.values())):
+        if not (rate.energy and any(tiers.ends_per_kw for tiers in rate.energy.periods.values())):
             rate.account.leave_out(back.field, "", "the rate has no demand charge")
         return
     shares = " or ".join(f"{100 * share:g} %" for share in sorted(set(back.shares)))

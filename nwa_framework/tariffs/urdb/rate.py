@@ -2,9 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import date
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from nwa_framework.tariffs.urdb.fields import (
     TIMED_DEMAND,
     Record,
     canonical,
+    day_of,
     quote,
 )
 from nwa_framework.tariffs.urdb.structure import Tiers, read_period, read_schedule, unit_field
@@ -81,9 +81,11 @@ class Rate:
     account: Account
 
 
-def read_rate(path: Path, label: str | None = None, leave_out: tuple[str, ...] = ()) -> Rate:
+def read_rate(
+    path: Path, label: str | None = None, leave_out: tuple[str, ...] = (), day: date | None = None
+) -> Rate:
     """The file's rate, without the fields in `leave_out`."""
-    record, sha256 = find_record(path, label)
+    record, sha256 = find_record(path, label, day)
     account = Account()
     for field in dict.fromkeys(map(canonical, leave_out)):
         if field not in record:
@@ -164,6 +166,14 @@ def _lookback(record: Record, account: Account) -> Lookback | None:
             f"{name} comes without a look-back, so the {_DEFAULT_LOOKBACK} months before each "
             "bill are assumed. Check the utility's rate sheet."
         )
+    if length and 0 < len(months) < 12:
+        span, flags_field = record.name("lookbackrange"), record.name("lookbackmonths")
+        account.warn(
+            f"{span} and {flags_field} are both given, though URDB allows only one, so {span} "
+            f'alone is applied. Check the rate sheet, and set tariff.urdb_leave_out = ["{span}"] '
+            f'if only the marked months count, or to ["{flags_field}"] to accept this.'
+        )
+        months = ()
     shares = (share,) * 12 if share else by_month
     return Lookback(name, shares, int(length) or _DEFAULT_LOOKBACK, months or _EVERY_MONTH)
 
@@ -233,7 +243,7 @@ def _eligible_kw(record: Record, account: Account) -> tuple[float, float]:
 
 def _facts(record: Record, account: Account) -> dict[str, float | int | str]:
     facts = {field: record.take_text(field) for field in ("name", "utility", "label")}
-    facts |= {field: _date(record.take(field)) for field in ("startdate", "enddate")}
+    facts |= {field: day_of(record.take(field)) for field in ("startdate", "enddate")}
     facts["servicetype"] = service = record.take_text("servicetype")
     if service.lower() in ("delivery", "energy"):
         account.warn(
@@ -241,13 +251,3 @@ def _facts(record: Record, account: Account) -> dict[str, float | int | str]:
             "tariff.energy, tariff.price_series and tariff.demand add to it."
         )
     return {field: fact for field, fact in facts.items() if fact}
-
-
-def _date(value: Any) -> str:
-    per_second = 1
-    if isinstance(value, dict):
-        value, per_second = value.get("$date"), 1000
-    try:
-        return f"{datetime.fromtimestamp(float(value) / per_second, UTC):%Y-%m-%d}"
-    except (TypeError, ValueError, OverflowError, OSError):
-        return quote(value or "").partition("T")[0]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,11 +19,19 @@ class Tiers:
 
     rates: tuple[float, ...]
     ends: tuple[float, ...] = ()
-    """Where each tier but the last ends, counted from zero."""
+    """Where each tier but the last ends, in kWh or kW from zero; infinite if only per kW."""
+    ends_per_kw: tuple[float, ...] = ()
+    """The same in kWh per kW of the month's billed demand. The lower of the two holds."""
     daily: bool = False
     """Whether the ends are multiplied by the days in the month."""
-    per_kw: bool = False
-    """Whether the ends are multiplied by the month's billed demand."""
+
+
+class _Tier(NamedTuple):
+    rate: float
+    end: float
+    unit: str
+    has_rate: bool
+    place: str
 
 
 def read_schedule(record: Record, field: str, count: int, shape: tuple[int, ...]) -> np.ndarray:
@@ -52,30 +60,20 @@ def read_period(
 ) -> Tiers:
     """One period of a structure. `unit` holds for tiers that state none."""
     place = f"{record.name(field)}[{index}]"
+    tiers = _read_tiers(record, field, index, given, unit, account)
+    if field == ENERGY and _is_nested(tiers):
+        return _nested(record, index, tiers, account)
     rates: list[float] = []
     ends: list[float] = []
     units: list[str] = []
-    for number, entry in enumerate(_tier_objects(given)):
-        if not isinstance(entry, dict):
-            raise record.error(field, f'period {index} must be a list like [{{"rate": 0.1}}]')
-        tier = Record(entry, f"{record.where}{place}[{number}].")
-        has_rate = "rate" in tier
-        rate = tier.take_number("rate") + tier.take_number("adj")
-        end = tier.take_number("max", math.inf)
-        unit = tier.take_text("unit", unit)
-        if sell := tier.take_number("sell"):
-            account.leave_out(
-                f"{place}[{number}].sell", f"{sell:g}", "exports are credited at the buying price"
-            )
-        for unknown in tier.unread():
-            account.leave_out_unknown(f"{place}[{number}].{tier.name(unknown)}", tier.take(unknown))
-        if ends and ends[-1] == math.inf and not has_rate and not rate:
+    for tier in tiers:
+        if ends and ends[-1] == math.inf and not tier.has_rate and not tier.rate:
             continue
-        if not has_rate:
-            account.warn(f"{place}[{number}] states no rate, so zero is assumed.")
-        rates.append(rate)
-        ends.append(end)
-        units.append(unit)
+        if not tier.has_rate:
+            account.warn(f"{tier.place} states no rate, so zero is assumed.")
+        rates.append(tier.rate)
+        ends.append(tier.end)
+        units.append(tier.unit)
     if not rates:
         account.warn(f"{place} states no rate, so zero is assumed.")
         return Tiers((0.0,))
@@ -91,7 +89,76 @@ def read_period(
         _check_demand(record, field, rates, units, account)
         return Tiers(tuple(rates), tuple(ends))
     kind = _energy_unit(record, index, units[: len(ends)], account)
-    return Tiers(tuple(rates), tuple(ends), "daily" in kind, kind.startswith("kwhk"))
+    if _is_per_kw(kind):
+        return Tiers(tuple(rates), (math.inf,) * len(ends), tuple(ends), "daily" in kind)
+    return Tiers(tuple(rates), tuple(ends), daily="daily" in kind)
+
+
+def _read_tiers(
+    record: Record, field: str, index: int, given: Any, unit: str, account: Account
+) -> list[_Tier]:
+    tiers = []
+    for number, entry in enumerate(_tier_objects(given)):
+        if not isinstance(entry, dict):
+            raise record.error(field, f'period {index} must be a list like [{{"rate": 0.1}}]')
+        place = f"{record.name(field)}[{index}][{number}]"
+        tier = Record(entry, f"{record.where}{place}.")
+        has_rate = "rate" in tier
+        rate = tier.take_number("rate") + tier.take_number("adj")
+        end = tier.take_number("max", math.inf)
+        unit = tier.take_text("unit", unit)
+        if sell := tier.take_number("sell"):
+            reason = "exports are credited at the buying price"
+            account.leave_out(f"{place}.sell", f"{sell:g}", reason)
+        for unknown in tier.unread():
+            account.leave_out_unknown(f"{place}.{tier.name(unknown)}", tier.take(unknown))
+        tiers.append(_Tier(rate, end, unit, has_rate, place))
+    return tiers
+
+
+def _is_per_kw(unit: str) -> bool:
+    return canonical(unit).startswith("kwhk")
+
+
+def _is_nested(tiers: list[_Tier]) -> bool:
+    """The last tier's unit says nothing, since it has no end."""
+    bounded = [tier.unit for tier in tiers[:-1]]
+    return bool(bounded) and _is_per_kw(bounded[0]) and not all(map(_is_per_kw, bounded))
+
+
+def _nested(record: Record, index: int, tiers: list[_Tier], account: Account) -> Tiers:
+    """Blocks in kWh/kW, each cut into the tiers in kWh that follow it, as NREL's SAM reads them."""
+    if len({"daily" in canonical(tier.unit) for tier in tiers[:-1]}) > 1:
+        raise record.error(
+            ENERGY, f"period {index} mixes daily and monthly tiers; {remedy(ENERGY)}"
+        )
+    steps: list[tuple[float, float, float]] = []
+    block = 0.0
+    for tier, following in zip(tiers, [*tiers[1:], None], strict=True):
+        _check_unit(record, ENERGY, tier.unit, _ENERGY_UNITS, account)
+        has_steps = following is not None and not _is_per_kw(following.unit)
+        # A last tier without an end, after a whole block, is the next block whatever its unit.
+        has_steps &= following is not tiers[-1] or tiers[-1].end < math.inf or not tier.rate
+        is_block = _is_per_kw(tier.unit)
+        if tier.end <= (block if is_block else 0):
+            raise record.error(
+                ENERGY, f"period {index}: give each block a max above the one before"
+            )
+        block = tier.end if is_block else block
+        if is_block and has_steps:
+            if tier.rate:
+                reason = "the tiers in kWh after it price its block"
+                account.leave_out(f"{tier.place}.rate", f"{tier.rate:g}", reason, warn=True)
+            continue
+        if not tier.has_rate:
+            account.warn(f"{tier.place} states no rate, so zero is assumed.")
+        steps.append((tier.rate, math.inf if is_block else tier.end, block))
+    account.note(
+        f"{record.name(ENERGY)}[{index}]: tiers in kWh lie within the kWh/kW block above them, "
+        "and count from the month's first kWh, as in NREL's SAM."
+    )
+    rates, ends, ends_per_kw = zip(*steps, strict=True)
+    return Tiers(rates, ends[:-1], ends_per_kw[:-1], "daily" in canonical(tiers[0].unit))
 
 
 def _tier_objects(period: Any) -> list[Any]:
@@ -117,8 +184,8 @@ def _energy_unit(record: Record, index: int, units: list[str], account: Account)
     if len(kinds) > 1:
         raise record.error(
             ENERGY,
-            f"period {index} mixes tiers in {' and '.join(sorted(set(units)))}, and URDB does "
-            f"not say how they nest; {remedy(ENERGY)}",
+            f"period {index} mixes tiers in {' and '.join(sorted(set(units)))}, and only tiers in "
+            f"kWh within blocks in kWh/kW are known to nest; {remedy(ENERGY)}",
         )
     for unit in units:
         _check_unit(record, ENERGY, unit, _ENERGY_UNITS, account)

@@ -1,7 +1,8 @@
 """Tiered charges, which are linear for as long as a load stays in its tier."""
 
-from bisect import bisect_left
+import math
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
@@ -35,7 +36,8 @@ class MonthlyDemand:
 
     def line_at(self, load: np.ndarray) -> Line:
         """The charge in the tier that this year of load reaches."""
-        rate, constant = _tier_at(self.tiers, KILO_PER_MEGA * float(billed_mw(self.weight, load)))
+        kw = KILO_PER_MEGA * float(billed_mw(self.weight, load))
+        rate, constant, _ = _tier_at(self.tiers, kw, kw)
         peak = BilledPeak(KILO_PER_MEGA * rate, self.weight)
         return Line(np.zeros(0, int), np.zeros(0), peak, constant)
 
@@ -66,19 +68,30 @@ class MonthlyEnergy:
         for index, tiers in self.periods.items():
             inside = self.period == index
             days = self.days if tiers.daily else 1
-            scale = days * (kw if tiers.per_kw else 1)
-            per_kwh[inside], extra = _tier_at(tiers, total / scale if scale else 0)
-            extra *= days * float(kwh[inside].sum()) / total if total > 0 else 0
-            if tiers.per_kw:
-                per_kw += extra
-            else:
-                constant += extra
+            per_kwh[inside], fixed, by_kw = _tier_at(tiers, total / days, kw)
+            share = days * float(kwh[inside].sum()) / total if total > 0 else 0
+            constant += share * fixed
+            per_kw += share * by_kw
         peak = BilledPeak(KILO_PER_MEGA * per_kw, self.demand_weight, on_energy_bill=True)
         return Line(self.steps, KILO_PER_MEGA * per_kwh, peak, constant)
 
 
-def _tier_at(tiers: Tiers, quantity: float) -> tuple[float, float]:
-    """The rate at this quantity, and what the tiers below cost over and above that rate."""
-    tier = bisect_left(tiers.ends, quantity)
-    extra = sum((tiers.rates[i] - tiers.rates[i + 1]) * tiers.ends[i] for i in range(tier))
-    return tiers.rates[tier], float(extra)
+def _tier_at(tiers: Tiers, quantity: float, kw: float) -> tuple[float, float, float]:
+    """The rate at this quantity, and what the tiers below add to it: a sum, and a price per kW.
+
+    cost = rate × quantity + Σ (rate_i − rate_i+1) × end_i, over the tiers that end below it.
+    """
+    constant = price = 0.0
+    end, end_per_kw = 0.0, 0.0  # One of the two is zero.
+    rates = tiers.rates
+    for tier, (fixed, per_kw) in enumerate(zip_longest(tiers.ends, tiers.ends_per_kw)):
+        is_by_kw = per_kw is not None and per_kw < math.inf and per_kw * kw < fixed
+        own = (0.0, per_kw) if is_by_kw else (fixed, 0.0)
+        # A tier that would end before the one above it is empty.
+        if own[0] + own[1] * kw >= end + end_per_kw * kw:
+            end, end_per_kw = own
+        if quantity <= end + end_per_kw * kw:
+            return rates[tier], constant, price
+        constant += (rates[tier] - rates[tier + 1]) * end
+        price += (rates[tier] - rates[tier + 1]) * end_per_kw
+    return rates[-1], constant, price

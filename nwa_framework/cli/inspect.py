@@ -27,13 +27,14 @@ def _flag(metavar: str, help: str) -> Any:
 
 def inspect(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="CSV, text, xlsx, Parquet, Green Button or EPW.")
+        Path,
+        typer.Argument(metavar="FILE", help="CSV, text, xlsx, Parquet, meter data or weather."),
     ],
     kind: Annotated[
         str, typer.Option("--as", metavar="load|solar|price", help="What the file holds.")
     ] = "load",
     column: Annotated[str | None, _flag("NAME", "Column of values, by name or number.")] = None,
-    unit: Annotated[str | None, _flag("U", "W, kW, MW, Wh, kWh, MWh, per_kwh, per_mwh.")] = None,
+    unit: Annotated[str | None, _flag("U", "Such as kW, MW, kWh, MVA, A or per_mwh.")] = None,
     year: Annotated[int | None, _flag("Y", "Year to read, or the year of undated values.")] = None,
     stamps: Annotated[str | None, _flag("start|end", "End of its step that a stamp marks.")] = None,
     timezone: Annotated[str | None, _flag("ZONE", "The site's, such as America/Denver.")] = None,
@@ -44,8 +45,14 @@ def inspect(
     where: Annotated[list[str] | None, _flag("COLUMN=TEXT", "Keep only these rows.")] = None,
     decimal: Annotated[str | None, _flag(".|,", "Decimal mark.")] = None,
     date_order: Annotated[str | None, _flag("dmy|mdy|ymd", "Order within dates.")] = None,
+    missing_day: Annotated[str | None, _flag("MM-DD", "Day that a leap year lacks.")] = None,
+    multiplier: Annotated[float | None, _flag("X", "Factor; -1 reverses the sign.")] = None,
+    power_factor: Annotated[float | None, _flag("PF", "For MVA or amps.")] = None,
+    voltage_kv: Annotated[float | None, _flag("KV", "For amps: line to line.")] = None,
+    dial: Annotated[str | None, _flag("true|false", "Values are a running total.")] = None,
     gaps: Annotated[str | None, _flag("fill|stop", "What to do with long gaps.")] = None,
     zeros: Annotated[str | None, _flag("keep|fill|stop", "What to do with dropouts.")] = None,
+    stuck: Annotated[str | None, _flag("keep|fill|stop", "What to do if a meter froze.")] = None,
     spikes: Annotated[str | None, _flag("keep|fill|stop", "What to do with spikes.")] = None,
     scale_to_energy_mwh: Annotated[float | None, _flag("MWH", "Rescale a load's year.")] = None,
     capacity_kw: Annotated[float | None, _flag("KW", "Size of the solar array.")] = None,

@@ -1,21 +1,44 @@
-"""Chooses the column of values."""
+"""What the name of a column says of its values, and which column that makes the likeliest."""
 
 import re
+from typing import Literal
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.request import Account, Kind, Request, listed, quoted
+from nwa_framework.readers.request import Account, Kind, listed, quoted
 from nwa_framework.readers.tables.table import Table, words
 
+Flow = Literal["import", "export"]
+
+UNFIT = -5
+"""A score at or below this rules a column out."""
+
 _CALENDAR = r"^(year|month|day|hour|minute|weekday|day of \w+|week|index|id|row|no|column 1)$"
-_NEVER = r"\b(flag|status|quality|[km]?varh?|reactive|volt\w*|kv|amps?|temp\w*|humidity|id)\b"
+_NEVER = (
+    r"\b(flag|status|quality|[km]?varh?|[km]?v arh?|reactive|volt\w*|temp\w*|humidity|id|duration"
+    r"|power factor|pf|hz|frequency|multiplier|esiid)\b|^kv$|\bkv$|^(meter|account) (number|no)$"
+)
 _MONEY = r"price|cost|preis|prix|precio|\b(lmp|lbmp|rrp|spp|rate|tariff|eur|usd|gbp)\b"
+_UNIT = r"( ([kmg]?wh?|[kmg]vah?|load|demand|usage|power|energy|consumption))*"
+NET = rf"^net{_UNIT}$"
+# Directions are the utility's: it delivers what the site imports.
+_IMPORT = (
+    r"\b(import(ed|s)?|delivered|del|forward|fwd|purchased?|from (the )?grid|afname|levering)\b"
+    r"|bezug|\b1 8 0\b"
+)
+_EXPORT = (
+    r"\b(export(ed|s)?|received|rec|reverse|surplus|returned|feed ?in|to (the )?grid|injectie"
+    r"|injection|teruglevering)\b|einspeis|\b2 8 0\b"
+)
+CONSUMPTION = r"cons[uo]m|usage|verbrauch"
+GENERATION = r"\b(gen|generation|generated)\b"
 # A column's score is the sum of the weights of the patterns in its name.
 _CLUES: dict[Kind, dict[str, int]] = {
     "load": {
-        r"load|demand|usage|cons[uo]m|verbrauch|last\b|leistung|\b(import|delivered|power)\b": 2,
+        rf"load|demand|{CONSUMPTION}|last\b|leistung|\bpower\b|{_IMPORT}": 2,
         r"\b([kmg]?wh?|energy)\b": 1,
         r"\b(total|gesamt)\b": 1,
-        r"forecast|prognose|residual|export|received|\b(gen|generation|pv|solar|min|max)\b": -3,
+        rf"{NET}|^(total|mains?|whole building){_UNIT}$": 3,
+        rf"forecast|prognose|residual|{_EXPORT}|{GENERATION}|\b(pv|solar|min|max)\b": -3,
         _MONEY: -9,
     },
     "solar": {
@@ -23,46 +46,72 @@ _CLUES: dict[Kind, dict[str, int]] = {
         "capacity factor": 2,
         r"\b([kmg]?wh?|power|energy)\b": 1,
         r"\b(ac|pv|solar)\b": 1,
-        r"\b(dc|load|demand|wind)\b": -1,
+        rf"\b(dc|load|demand|wind)\b|{_IMPORT}": -1,
         rf"irradia|radiation|\b(m 2|m2|ghi|dni|dhi|poa|sun|zenith|g[bdr]? [ihn])\b|{_MONEY}": -9,
+        r"\b(amps?|kv)\b": -9,
     },
     "price": {_MONEY: 2, r"\b(da|day ahead|total)\b": 1, "congestion|loss": -2},
     "plain": {},
 }
 
 
-def choose_column(table: Table, taken: tuple[int, ...], request: Request, account: Account) -> int:
-    if request.column is not None:
-        column = table.find(request.column, "column")
-        if table.kinds[column] == "stamp":
-            raise InputError(
-                f"{quoted(table.names[column])} holds times; set `column` to the values"
-            )
-        return column
+def score(name: str, kind: Kind) -> int:
+    clues = {**_CLUES[kind], _NEVER: -9} if kind != "plain" else {}
+    return sum(weight for pattern, weight in clues.items() if re.search(pattern, words(name)))
+
+
+def flow_of(name: str) -> Flow | None:
+    """The direction that a name gives. Meters call what they take in "generation", too."""
+    name = words(name)
+    is_import, is_export = (bool(re.search(pattern, name)) for pattern in (_IMPORT, _EXPORT))
+    if not is_import and not is_export:
+        is_import, is_export = (bool(re.search(each, name)) for each in (CONSUMPTION, GENERATION))
+    if is_import == is_export or re.search(r"\bnet\b|forecast", name):
+        return None
+    return "import" if is_import else "export"
+
+
+def is_metered_flow(name: str) -> bool:
+    """Whether the name speaks of the grid, and not of what the site itself uses or makes."""
+    return bool(re.search(f"{_IMPORT}|{_EXPORT}", words(name)))
+
+
+def numeric_columns(table: Table, taken: tuple[int, ...]) -> list[int]:
     numeric = [at for at, kind in enumerate(table.kinds) if kind == "number" and at not in taken]
-    numeric = [at for at in numeric if at not in table.named(_CALENDAR)] or numeric
-    scores = {at: _score(table.names[at], request.kind) for at in numeric}
-    names = listed([quoted(table.names[at]) for at in numeric])
     if not numeric:
         raise InputError("has no column of numbers beside its dates and times; export it again")
+    return [at for at in numeric if at not in table.named(_CALENDAR)] or numeric
+
+
+def likeliest(table: Table, columns: list[int], kind: Kind) -> int:
+    scores = {at: score(table.names[at], kind) for at in columns}
+    names = listed([quoted(table.names[at]) for at in columns])
     best = max(scores.values())
-    leaders = [at for at in numeric if scores[at] == best]
-    if best <= -5 or (best <= 0 and min(scores.values()) <= -5 and len(leaders) > 1):
-        what = {"load": "load", "solar": "solar power output"}.get(request.kind, "values")
+    leaders = [at for at in columns if scores[at] == best]
+    is_unnamed = best <= 0 and min(scores.values()) <= UNFIT and len(leaders) > 1
+    if best <= UNFIT or (is_unnamed and kind != "load"):
+        what = {"load": "load", "solar": "solar power output"}.get(kind, "values")
         raise InputError(
             f"has no column of {what} among {names}; export it with one, or set `column`"
         )
     if len(leaders) > 1:
         raise InputError(f"has several columns that could be meant; set `column` to one of {names}")
-    rivals = [quoted(table.names[at]) for at in numeric if at != leaders[0] and scores[at] >= 2]
-    if rivals and request.kind != "solar":
-        account.warn(
-            f"{quoted(table.names[leaders[0]])} was chosen by its name over {listed(rivals)}; "
-            "set `column` to be sure."
-        )
     return leaders[0]
 
 
-def _score(name: str, kind: Kind) -> int:
-    clues = {**_CLUES[kind], _NEVER: -9} if kind != "plain" else {}
-    return sum(weight for pattern, weight in clues.items() if re.search(pattern, words(name)))
+def warn_of_rivals(
+    table: Table, chosen: str, best: int, others: list[int], kind: Kind, account: Account
+) -> None:
+    """Names the other columns that could be meant. One that never changes is only a label."""
+    # Files of solar output carry many by-products, which only a name as good could rival.
+    least = best - 1 if kind == "solar" else 0
+    rivals = [
+        quoted(table.names[at])
+        for at in others
+        if (points := score(table.names[at], kind)) >= least
+        if points >= 2 or len(set(table.sample(at))) > 1
+    ]
+    if rivals:
+        account.warn(
+            f"{chosen} was chosen by its name over {listed(rivals)}; set `column` to be sure."
+        )

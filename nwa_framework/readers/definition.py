@@ -10,7 +10,8 @@ class Place:
 
     latitude: float
     longitude: float
-    utc_hours: float | None
+    zone: str | None
+    """Its standard time, which need not be that of the stamps."""
 
 
 @dataclass(frozen=True)
@@ -18,10 +19,16 @@ class Definition:
     """It is empty for a table of no named format."""
 
     name: str = ""
-    utc_offset: int | None = None
-    """Seconds by which the stamps are ahead of UTC."""
+    zone: str | None = None
+    """The stamps' time zone."""
+    side: str | None = None
+    """Whether a stamp marks the "start" or the "end" of its step."""
+    time_columns: tuple[int, ...] = ()
+    """Those that say when a row is, where others hold times too."""
     units: Mapping[str, str] = field(default_factory=dict)
     """By the name of a column."""
     weather_columns: Mapping[int, str] = field(default_factory=dict)
     """Names by position, for weather without a header row."""
     place: Place | None = None
+    sun_seconds: int | None = None
+    """How far into its step irradiance was read, where it is no mean over the step."""

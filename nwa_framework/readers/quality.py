@@ -1,9 +1,9 @@
-"""Finds gaps, dropouts and spikes, names them, and repairs those that the user wants repaired."""
+"""Names gaps, dropouts, stuck meters and spikes, and repairs those that the user wants repaired."""
 
 import numpy as np
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.request import DAY, HOUR, MOST_LISTED, Account, counted
+from nwa_framework.readers.request import DAY, HOUR, MOST_LISTED, Account, counted, in_days
 from nwa_framework.readers.time.year import Year
 
 SHORT_GAP = 3 * HOUR
@@ -11,6 +11,7 @@ LONGEST_UNASKED_GAP = 7 * DAY
 MOST_UNASKED_SHARE = 0.05
 GROSS_SPIKE = 3
 """Times the highest of the other values."""
+SHORTEST_STUCK = 6 * HOUR
 
 Runs = list[tuple[int, int]]
 
@@ -25,13 +26,13 @@ def _named(year: Year, runs: Runs) -> str:
     names = [
         f"{year.label(start)} ({_duration((end - start) * year.step)})" for start, end in longest
     ]
-    rest = f" and {len(runs) - len(longest):,} no longer" if len(runs) > len(longest) else ""
+    rest = f" and {len(runs) - len(longest):,} more" if len(runs) > len(longest) else ""
     return ", ".join(names) + rest
 
 
 def _duration(seconds: int) -> str:
     if seconds >= 3 * DAY:
-        return f"{seconds / DAY:.3g} days"
+        return in_days(seconds)
     return f"{seconds / HOUR:.4g} h" if seconds >= HOUR else f"{seconds // 60} min"
 
 
@@ -81,6 +82,43 @@ def check_zeros(year: Year, choice: str | None, account: Account) -> None:
         account.warn(
             f'The load {found}. These were kept; set `zeros` to "fill" if the meter failed, '
             'or to "keep".'
+        )
+
+
+def find_stuck(values: np.ndarray, step: int) -> Runs:
+    """Runs that repeat the value before them for far longer than this load otherwise does."""
+    is_repeat = np.r_[False, np.diff(values) == 0] & (values != 0)
+    hours = len(values) * step / HOUR
+    if (np.abs(np.diff(values)) > 0).sum() < hours / 5:  # A load that is drawn, not measured.
+        return []
+    runs = runs_of(is_repeat)
+    lengths = sorted((end - start for start, end in runs), reverse=True)
+    # What happens every other week, such as a flat weekend, is the load's habit.
+    days = int(hours) // 24
+    rank = max(days // 14, min(3, days // 2), 1)
+    usual = lengths[rank] if len(lengths) > rank else 0
+    least = max(SHORTEST_STUCK / step - 1, 2 * usual + 1, 4)
+    return [(start, end) for start, end in runs if end - start >= least]
+
+
+def check_stuck(year: Year, choice: str | None, account: Account) -> None:
+    """Names the times at which a meter froze, and blanks them if they are to be filled."""
+    runs = find_stuck(year.values, year.step)
+    if not runs:
+        return
+    found = f"is stuck at one value for {_steps(runs)}, from {_named(year, runs)}"
+    if choice == "stop":
+        raise InputError(f'{found}; mend the file, or set `stuck` to "fill" or "keep"')
+    if choice == "fill":
+        for start, end in runs:
+            year.values[start:end] = np.nan
+        account.note(f"The load {found}. These were filled like gaps.")
+    elif choice == "keep":
+        account.note(f"The load {found}. These were kept.")
+    else:
+        account.warn(
+            f"The load {found}. These were kept, and a peak within them is lost; set `stuck` to "
+            '"fill" if the meter froze, or to "keep".'
         )
 
 
@@ -137,7 +175,11 @@ def check_spikes(year: Year, choice: str | None, must_choose: bool, account: Acc
     elif choice == "keep":
         account.warn(f"The load {found}. Spikes were kept, as `spikes` says.")
     else:
-        outcome = "A study stops here" if is_gross else "The plan will have to cover that"
+        outcome = "That does not set the peak, but may change a demand charge"
+        if is_gross:
+            outcome = "A study stops here"
+        elif np.nanmax(year.values) > np.nanmax(rest):
+            outcome = "The plan will have to cover that"
         account.warn(f"The load {found}. {outcome}; {remedy}.")
 
 

@@ -29,6 +29,9 @@ class Request:
     stamps: str | None = None
     timezone: str | None = None
     file_timezone: str | None = None
+    missing_day: str | None = None
+    multiplier: float | None = None
+    unit: str | None = None
 
 
 @dataclass
@@ -60,3 +63,8 @@ def quoted(text: str) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def in_days(seconds: float) -> str:
+    days = f"{seconds / DAY:.3g}" if seconds < 100 * DAY else f"{seconds / DAY:,.0f}"
+    return f"{days} day{'' if days == '1' else 's'}"

@@ -1,8 +1,9 @@
 """What every reader gives: a file's values with their stamps, as written."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,14 @@ class Stamps:
     is_certain: bool = False
     """Whether the layout leaves no room for the `stamps` key."""
     has_year: bool = True
+    zone: str | None = None
+    """The stamps' time zone, where the format defines it."""
+    is_beside_utc: bool = False
+    """Whether the file also writes each stamp in UTC."""
+
+    def of_rows(self, rows: np.ndarray) -> "Stamps":
+        offset = None if self.offset is None else self.offset[rows]
+        return replace(self, written=self.written[rows], offset=offset)
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,30 @@ class StampedValues:
     """The text that each value was read from."""
     remarks: list[str] = field(default_factory=list)
     labels: dict[str, str] = field(default_factory=dict)
-    """Columns that could tell several series apart, each with one of its values."""
+    """Columns that tell several series apart, each with the value of the first series."""
     step: int | None = None
     """In seconds, where the format states it."""
+    is_dial: bool | None = None
+    """Whether the values are a meter's running total, where that is known."""
+    export: "StampedValues | None" = None
+    """What flowed back at the same stamps. The load is `values` less this."""
+
+    def of_rows(self, rows: np.ndarray) -> "StampedValues":
+        return replace(
+            self,
+            stamps=self.stamps.of_rows(rows),
+            values=self.values[rows],
+            cells=None if self.cells is None else self.cells[rows],
+            export=self.export and self.export.of_rows(rows),
+        )
+
+    def less(self, export: "StampedValues") -> "StampedValues":
+        """With an export that has rows of its own. Repeated stamps pair off in their order."""
+        rows = export._keys().get_indexer(self._keys())
+        values = np.where(rows < 0, np.nan, export.values[rows])
+        return replace(self, export=replace(export, stamps=self.stamps, values=values, cells=None))
+
+    def _keys(self) -> pd.MultiIndex:
+        offset = 0 if self.stamps.offset is None else self.stamps.offset
+        time = pd.Series(self.stamps.written - offset)
+        return pd.MultiIndex.from_arrays([time, time.groupby(time).cumcount()])

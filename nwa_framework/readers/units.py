@@ -8,10 +8,19 @@ from nwa_framework.readers.tables.table import Table, words
 
 MEGA = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3}
 """MW in one of each unit, and MWh in one of each with an h."""
+AMPS = {"A": 1.0, "kA": 1e3}
 
 _SPELLED = re.compile(r"\b(?:(kilo|mega|giga|[kmg]) ?)?(watts?|w)(?: ?(hours?|hr|h))?\b")
 # The W of "Feeder W" or "105 deg W" is no unit.
-_WEST = re.compile(r"(?i)\b(?!([kmg]|in|load|power|output|demand|usage|units?|p) )\w+ W\b")
+_WEST = re.compile(
+    r"(?i)\b(?!([kmg]|in|load|power|output|demand|usage|units?|p|import|export|consumption"
+    r"|generation|delivered|received|net) )\w+ W\b"
+)
+_FIGURE = re.compile(r"(?i)\d\s*[kmg]?(w|va)|(w[hp]?|va)\W+\d")
+# A bare VA or A is as often a state, a phase or a feeder, so it counts only in brackets or alone.
+_BARE = re.compile(r"(?:[(\[]|(?i:units?|uom)\W+) ?(VAh?|k?A) ?(?:[)\]]|$)")
+_PHASE = r"(a|b|c|l?[123]|avg|average|mean|phase|ph)"
+_CURRENT = re.compile(rf"\b(amps?|amperes?)\b|\bcurrents?( {_PHASE})*$|^i ?{_PHASE}$")
 
 
 def unit_texts(table: Table, column: int | None, in_cells: set[str]) -> list[tuple[str, str]]:
@@ -32,28 +41,28 @@ def unit_texts(table: Table, column: int | None, in_cells: set[str]) -> list[tup
             texts.append((f"the {table.definition.name} format", table.definition.units[name]))
     stated = re.findall(r"(?im)\b(?:units?|uom|einheit)\b.*", remarks)
     # A line with a figure in it, such as "Transformer: 40 MW", is about something else.
-    titles = [
-        line for line in table.remarks() if not re.search(r"(?i)\d\s*[kmg]?w|w[hp]?\W+\d", line)
-    ]
+    titles = [line for line in table.remarks() if not _FIGURE.search(line)]
     return [*texts, ("the text above the table", " ".join(stated) or " ".join(titles))]
 
 
 def power_unit(texts: list[tuple[str, str]]) -> tuple[str, str] | None:
-    """The first unit of power or energy that the texts state, and where."""
+    """The first unit of power, energy or current that the texts state, and where."""
     for place, text in texts:
         plain = words(re.sub(r"(?i)wh\s*/\s*h\b", "W", _WEST.sub("", text)))
         plain = _SPELLED.sub(lambda unit: "".join(part[:1] for part in unit.groups("")), plain)
-        found = re.findall(r"(?<![^\W\d])([kmg]?w)(h?)(?:ac|dc|el?)?\b(?! m ?2)", plain)
-        is_multiple = found and re.search(
-            r"\b(thousands?|millions?|x ?10+|(1 ?)?000s? [kmg]?wh?)\b", plain
-        )
-        if is_multiple or (re.search(r"\b[km]va\b", plain) and not found):
+        found = re.findall(r"(?<![^\W\d])([kmg]?w|[kmg]va)(h?)(?:ac|dc|el?)?\b(?! m ?2)", plain)
+        if found and re.search(r"\b(thousands?|millions?|x ?10+|(1 ?)?000s? [kmg]?wh?)\b", plain):
             return None
-        by_letters = {unit.lower(): unit for unit in MEGA}
+        by_letters = {unit.lower(): unit for real in MEGA for unit in (real, as_apparent(real))}
         units = sorted({by_letters[power] + hours for power, hours in found})
+        is_data = place.startswith(("the cells", "column"))
+        if not is_data:  # As in "MW, against a rating in MVA".
+            units = [unit for unit in units if is_real(unit)] or units
+        if is_data or not units:
+            units += _bare_units(text, place, is_data)
         if len(units) == 1:
             return units[0], place
-        if units and place.startswith(("the cells", "column")):
+        if units and is_data:
             raise InputError(
                 f"mixes {' and '.join(units)} in {place}; "
                 "choose the rows of one with `where`, or convert them"
@@ -61,6 +70,29 @@ def power_unit(texts: list[tuple[str, str]]) -> tuple[str, str] | None:
         if units:
             return None
     return None
+
+
+def _bare_units(text: str, place: str, is_data: bool) -> list[str]:
+    found = _BARE.findall(text)
+    if is_data:
+        found += [cell for cell in text.split() if cell in ("VA", "VAh", *AMPS)]
+    is_title = place.endswith("above the table") and not re.match(r"(?i)units?\b|uom", text)
+    if is_title:
+        return []
+    return sorted(set(found)) or (["A"] if _CURRENT.search(words(text)) else [])
+
+
+def is_real(unit: str) -> bool:
+    return "W" in unit
+
+
+def in_mega(unit: str) -> float:
+    """MW in a unit of power, or MWh in one of energy; MVA and MVAh if it is apparent."""
+    return MEGA[unit.replace("VA", "W").removesuffix("h")]
+
+
+def as_apparent(unit: str) -> str:
+    return unit.replace("W", "VA")
 
 
 def price_unit(texts: list[tuple[str, str]]) -> tuple[str, str] | None:

@@ -7,10 +7,11 @@ import pandas as pd
 
 from nwa_framework.errors import InputError
 from nwa_framework.readers.definition import Place
-from nwa_framework.readers.request import DAY, HOUR, Account, Request
+from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account, Request
 from nwa_framework.readers.stamped import StampedValues
 from nwa_framework.readers.tables.numbers import stated_number
 from nwa_framework.readers.tables.table import Table
+from nwa_framework.readers.time.clock import Clock, fixed_zone
 from nwa_framework.readers.time.stamps import find_stamps
 from nwa_framework.readers.time.timeline import Timeline, phase_of, place_in_time
 
@@ -52,8 +53,7 @@ def _place(table: Table) -> Place:
             "holds weather, but no latitude and longitude above it; "
             "use the file as it was downloaded, with its first lines"
         )
-    has_zone = place.utc_hours is not None and abs(place.utc_hours) <= 14
-    return place if has_zone else replace(place, utc_hours=None)
+    return place
 
 
 def model_output(
@@ -70,15 +70,15 @@ def model_output(
     if stamps is None:
         raise InputError("holds weather, but no dates and times; use the file as it was downloaded")
     keep = np.isfinite(stamps.written)
+    stamps = stamps.of_rows(keep)
     if request.file_timezone:
-        offset = None
-    elif stamps.offset is not None:
-        offset = stamps.offset[keep]
-    elif place.utc_hours is not None:
-        offset = np.full(keep.sum(), place.utc_hours * HOUR)
-    else:
-        raise InputError("holds weather, but no time zone; use the file as it was downloaded")
-    stamps = replace(stamps, written=stamps.written[keep], offset=offset)
+        stamps = replace(stamps, offset=None)
+    elif stamps.offset is None and stamps.zone is None:
+        raise InputError(
+            'holds weather, but no time zone; set `file_timezone` to its stamps\', such as "UTC-7"'
+        )
+    if place.zone != stamps.zone:
+        request = replace(request, timezone=request.timezone or place.zone)
     weather = {}
     for name, (pattern, low, high) in _QUANTITIES.items():
         if columns := table.named(pattern)[:1]:
@@ -101,23 +101,34 @@ def model_output(
         f"and `losses` {losses:g}."
     )
     # A stamp within the step is the moment of the reading; otherwise the sun is put mid-step.
-    is_instant = phase_of(stamps.written, timeline.length) != 0
-    utc = (
-        timeline.start - (timeline.clock.offset or 0) + (0 if is_instant else timeline.length // 2)
-    )
-    _check_noon(utc, weather["ghi"], place, account)
+    into_step = table.definition.sun_seconds
+    if phase_of(stamps.written, timeline.length):
+        into_step = 0
+    utc = timeline.start - (timeline.clock.offset or 0)
+    utc += timeline.length // 2 if into_step is None else into_step
+    if into_step:
+        account.note(f"Irradiance is that of {into_step / MINUTE:.0f} minutes into each step.")
+    own_zone = request.file_timezone or stamps.zone
+    if stamps.offset is None:
+        ahead = Clock.of_zone(str(own_zone), utc).offset or 0
+    else:
+        ahead = stamps.offset.min()
+    _check_noon(utc, ahead, weather["ghi"], place, account)
     output = _array_output(utc, weather, place, tilt, azimuth) * (1 - losses)
     return replace(stamped, values=output), timeline
 
 
-def _check_noon(utc: np.ndarray, ghi: np.ndarray, place: Place, account: Account) -> None:
+def _check_noon(
+    utc: np.ndarray, ahead: float, ghi: np.ndarray, place: Place, account: Account
+) -> None:
     """Over a year, sunshine centres on solar noon, unless the file misstates its zone."""
     angle = 2 * np.pi * (utc % DAY / DAY + place.longitude / 360 - 0.5)
     hours = np.angle(np.nansum(ghi * np.exp(1j * angle))) * 24 / (2 * np.pi)
     if abs(hours) > 0.75:
         account.warn(
             f"The file's sunshine centres {abs(hours):.1f} hours from solar noon, so its stamps "
-            "are not in the zone that it states; set `file_timezone`, or check `stamps`."
+            "are not in the zone that it states; set `file_timezone`, likely to "
+            f'"{fixed_zone(round((ahead / HOUR + hours + 12) % 24 - 12))}".'
         )
 
 

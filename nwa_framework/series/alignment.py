@@ -132,6 +132,9 @@ def report_steps(year: Year, minutes: int, account: Account) -> None:
     if own < minutes and (peak := year.values.max()) > 0:
         averaged = resample(year.values, year.step, minutes * MINUTE).max()
         hidden = 1 - averaged / peak
+        if hidden < 5e-5:
+            account.note(f"Averaging to planning steps of {minutes} minutes keeps the peak.")
+            return
         (account.warn if hidden > NOTABLE_HIDDEN_PEAK else account.note)(
             f"Averaging to planning steps of {minutes} minutes hides {hidden * 100:.2f} % of the "
             f"peak: {peak:,.6g} MW becomes {averaged:,.6g} MW. "

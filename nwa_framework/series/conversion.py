@@ -1,6 +1,8 @@
 """Brings a series' values into the unit that its class promises: MW, per MWh, or per unit."""
 
+import math
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,9 +10,9 @@ from nwa_framework.errors import InputError
 from nwa_framework.readers.request import HOUR, Account, counted, quoted
 from nwa_framework.readers.stamped import StampedValues
 from nwa_framework.readers.time.timeline import Timeline
-from nwa_framework.readers.units import MEGA, power_unit, price_unit
-from nwa_framework.series import solar
-from nwa_framework.study.series import LoadProfile, PriceProfile, Series, SolarProfile
+from nwa_framework.readers.units import AMPS, as_apparent, in_mega, is_real, power_unit, price_unit
+from nwa_framework.series import dials, solar
+from nwa_framework.study.series import LoadProfile, PriceProfile, Series, SolarProfile, shared_key
 
 _PER_MWH = {"per_mwh": 1.0, "per_kwh": 1000.0, "cents_per_kwh": 10.0}
 _MISSING_CODES = (-999, -9999, -99999, -999.9, -999.99, -9999.9, -9999.99)
@@ -18,8 +20,11 @@ _MISSING_CODES = (-999, -9999, -99999, -999.9, -999.99, -9999.9, -9999.99)
 
 def convert_values(values: np.ndarray, step: int, series: Series) -> np.ndarray:
     """Values from Python, which have the unit that `unit` says or else the promised one."""
+    if shared_key(series, "dial"):
+        raise InputError("`dial` applies to files; give the differences as `values`")
+    values = multiplied(values, series, Account())
     if isinstance(series, LoadProfile):
-        values = _in_mw(values, series.unit or "MW", step)
+        values = _load_in_mw(values, asked_unit(series) or "MW", step, series, Account())
     elif isinstance(series, PriceProfile):
         values = values * _PER_MWH[series.unit or "per_mwh"]
     elif isinstance(series, SolarProfile) and (
@@ -31,30 +36,42 @@ def convert_values(values: np.ndarray, step: int, series: Series) -> np.ndarray:
     return values
 
 
+def asked_unit(series: Series) -> str | None:
+    """The unit that the keys give a load. A voltage is only ever needed for amps."""
+    if not isinstance(series, LoadProfile):
+        return None
+    return series.unit or ("A" if shared_key(series, "voltage_kv") else None)
+
+
+def multiplied(values: np.ndarray, series: Series, account: Account) -> np.ndarray:
+    factor = shared_key(series, "multiplier")
+    if factor in (None, 1):
+        return values
+    account.note(f"The values were multiplied by {factor:,.10g}, as `multiplier` says.")
+    return values * factor + 0.0  # No -0.
+
+
+def with_meaning(stamped: StampedValues, series: Series, account: Account) -> StampedValues:
+    """Blanks codes for no value, and settles whether the rest are a dial's, which moves stamps."""
+    is_energy = False
+    if isinstance(series, LoadProfile | SolarProfile):
+        export = stamped.export and _without_missing_codes(stamped.export, account)
+        stamped = replace(_without_missing_codes(stamped, account), export=export)
+        unit = series.unit or (power_unit(stamped.unit_texts) or ("", ""))[0]
+        is_energy = unit.endswith("h") or (not unit and isinstance(series, LoadProfile))
+    return dials.settle_dial(stamped, shared_key(series, "dial"), is_energy, account)
+
+
 def convert_file(
     stamped: StampedValues, timeline: Timeline, series: Series, account: Account
 ) -> tuple[np.ndarray, str | None]:
     """A file's values, and the unit that they had."""
-    values, unit = stamped.values, None
-    if isinstance(series, LoadProfile | SolarProfile):
-        values = _without_missing_codes(values, account)
+    values, unit = _of_each_step(stamped, timeline, series, account), None
     if isinstance(series, LoadProfile):
-        unit = _unit(series.unit, power_unit(stamped.unit_texts), account)
-        if unit is None and not _is_rescaled(series):
-            also = (
-                ". It also needs `year`"
-                if timeline.is_typical and not (series.year or series.start)
-                else ""
-            )
-            raise InputError(
-                f"does not state the unit of {quoted(stamped.column)}; set `unit` to W, kW or MW, "
-                "or to Wh, kWh or MWh for the energy of each step; if the values are only a "
-                f"shape, set `scale_to_energy_mwh`{also}{solar_hint(stamped)}"
-            )
-        if unit is None:
-            account.note("The values have no unit, and give only the load's shape.")
-        _check_energy(values, unit, timeline, account)
-        values = _in_mw(values, unit or "MW", timeline.length)
+        unit = _load_unit(stamped, timeline, series, account)
+        values = _load_in_mw(values, unit or "MW", timeline.length, series, account)
+        if stamped.export is not None:
+            values = _less_export(values, unit, stamped, timeline, series, account)
     elif isinstance(series, PriceProfile):
         unit = _unit(series.unit, price_unit(stamped.unit_texts), account)
         if unit is None:
@@ -69,6 +86,100 @@ def convert_file(
             values = _in_mw(values, unit, timeline.length) * 1000
         values = solar.per_unit(values, unit, series, stamped, account)
     return values, unit
+
+
+def _of_each_step(
+    stamped: StampedValues, timeline: Timeline, series: Series, account: Account
+) -> np.ndarray:
+    values = stamped.values
+    values = dials.differences(values, timeline, account) if stamped.is_dial else values
+    return multiplied(values, series, account)
+
+
+def _load_unit(
+    stamped: StampedValues, timeline: Timeline, series: LoadProfile, account: Account
+) -> str | None:
+    stated = power_unit(stamped.unit_texts)
+    asked: str | None = series.unit if stated else asked_unit(series)
+    if asked and stated and is_real(asked) and "VA" in stated[0]:
+        asked = as_apparent(asked)  # `unit` can't turn MVA into MW; only a power factor does.
+    unit = _unit(asked, stated, account)
+    if unit is None and not _is_rescaled(series):
+        needs_year = timeline.is_typical and not (series.year or series.start)
+        raise InputError(
+            f"does not state the unit of {quoted(stamped.column)}; set `unit` to W, kW or MW, "
+            "or to Wh, kWh or MWh for the energy of each step, or to kVA, MVA or A; if the values "
+            "are only a shape, set `scale_to_energy_mwh`"
+            f"{'. It also needs `year`' * needs_year}{solar_hint(stamped)}"
+        )
+    if unit is None:
+        account.note("The values have no unit, and give only the load's shape.")
+    elif stamped.is_dial and not unit.endswith("h"):
+        raise InputError(f"a dial counts energy, not {unit}; set `unit` to Wh, kWh or MWh")
+    elif unit.endswith("h") and not timeline.is_regular and not stamped.is_dial:
+        raise InputError(f"has {unit} at uneven times, so power is unknown; export equal steps")
+    return unit
+
+
+def _load_in_mw(
+    values: np.ndarray, unit: str, seconds: np.ndarray | int, series: LoadProfile, account: Account
+) -> np.ndarray:
+    """Real power: P = S × power factor, and for three phases S = √3 × V × I."""
+    factor, kv = (shared_key(series, key) for key in ("power_factor", "voltage_kv"))
+    needed = {"voltage_kv": unit in AMPS, "power_factor": not is_real(unit)}
+    given = {"voltage_kv": kv, "power_factor": factor}
+    if spare := [f"`{key}`" for key in needed if given[key] and not needed[key]]:
+        raise InputError(
+            f"is in {unit}, to which {' and '.join(spare)} can't apply; "
+            f"remove {'it' if len(spare) == 1 else 'them'}, or correct `unit`"
+        )
+    lacking = [key for key in needed if needed[key] and not given[key]]
+    if lacking and not _is_rescaled(series):
+        examples = {"voltage_kv": "(line to line, such as 12.47)", "power_factor": "(such as 0.95)"}
+        what = "amps" if unit in AMPS else f"{unit}, which is apparent power"
+        raise InputError(
+            f"is in {what}, and the plan is in MW; set "
+            + " and ".join(f"`{key}` {examples[key]}" for key in lacking)
+        )
+    if factor:
+        power = f"√3 × {kv:g} kV × the current" if kv else "the apparent power"
+        account.note(f"The load is {power}, times a power factor of {factor:g}.")
+    if unit in AMPS:
+        values, unit = math.sqrt(3) * (kv or 1) * values * AMPS[unit], "kVA"
+    return _in_mw(values, unit, seconds) * (factor or 1)
+
+
+def _less_export(
+    imported: np.ndarray,
+    unit: str | None,
+    stamped: StampedValues,
+    timeline: Timeline,
+    series: LoadProfile,
+    account: Account,
+) -> np.ndarray:
+    export = stamped.export
+    assert export is not None
+    export = replace(export, is_dial=stamped.is_dial and export.is_dial is not False)
+    stated = None if series.unit else power_unit(export.unit_texts)
+    values = _of_each_step(export, timeline, series, account)
+    values = _load_in_mw(
+        values, stated[0] if stated else unit or "MW", timeline.length, series, account
+    )
+    # Some meters write export as a negative number.
+    if np.nansum(values) * np.nansum(imported) < 0:
+        values = -values
+    is_exporting = np.abs(values) > 0
+    if is_exporting.any() and np.isnan(imported[is_exporting]).all():
+        imported = np.where(is_exporting, 0, imported)  # The idle direction is left blank.
+    lacking = np.isnan(values) & np.isfinite(imported)
+    energy = np.nansum(np.where(np.isfinite(imported), values, 0) * timeline.length) / HOUR
+    account.note(
+        f"The load is {quoted(stamped.column)} less {quoted(export.column)}, of which the file "
+        f"has {energy:,.6g} MWh; `column` reads one alone."
+    )
+    if lacking.any():
+        account.note(f"Export is taken as zero in {counted(lacking.sum(), 'step')} without one.")
+    return imported - np.nan_to_num(values)
 
 
 def solar_hint(stamped: StampedValues) -> str:
@@ -93,28 +204,14 @@ def _unit(asked: str | None, stated: tuple[str, str] | None, account: Account) -
 
 
 def _in_mw(values: np.ndarray, unit: str, seconds: np.ndarray | int) -> np.ndarray:
-    values = values * MEGA[unit.removesuffix("h")]
+    values = values * in_mega(unit)
     return values * (HOUR / seconds) if unit.endswith("h") else values
 
 
-def _without_missing_codes(values: np.ndarray, account: Account) -> np.ndarray:
+def _without_missing_codes(stamped: StampedValues, account: Account) -> StampedValues:
+    values = stamped.values
     coded = np.isin(values, _MISSING_CODES)
     if not coded.any() or (values[~coded] < values[coded].max() / 2).any():
-        return values
+        return stamped
     account.note(f"{values[coded][0]:g} is a code for no value: {counted(coded.sum(), 'cell')}.")
-    return np.where(coded, np.nan, values)
-
-
-def _check_energy(
-    values: np.ndarray, unit: str | None, timeline: Timeline, account: Account
-) -> None:
-    if unit is None or not unit.endswith("h"):
-        return
-    if not timeline.is_regular:
-        raise InputError(f"has {unit} at uneven times, so power is unknown; export equal steps")
-    change = np.diff(values[np.argsort(timeline.start)])
-    if len(change) > 100 and (change < 0).mean() < 0.001 and (change > 0).mean() > 0.5:
-        account.warn(
-            "The values only ever rise, like a meter's running total, but were read as the energy "
-            "of each step. If they are totals, export their differences."
-        )
+    return replace(stamped, values=np.where(coded, np.nan, values))

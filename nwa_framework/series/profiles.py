@@ -12,7 +12,16 @@ from nwa_framework.errors import InputError
 from nwa_framework.readers import quality
 from nwa_framework.readers.files import read_bytes
 from nwa_framework.readers.formats import read_file
-from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account, Kind, Request, counted
+from nwa_framework.readers.request import (
+    DAY,
+    HOUR,
+    MINUTE,
+    Account,
+    Kind,
+    Request,
+    counted,
+    in_days,
+)
 from nwa_framework.readers.stamped import StampedValues
 from nwa_framework.readers.tables.table import Table
 from nwa_framework.readers.time.clock import Clock
@@ -20,10 +29,17 @@ from nwa_framework.readers.time.timeline import Timeline, place_in_time
 from nwa_framework.readers.time.year import Span, Year, cut_year
 from nwa_framework.readers.weather import model_output
 from nwa_framework.series import solar
-from nwa_framework.series.conversion import convert_file, convert_values, solar_hint
+from nwa_framework.series.conversion import (
+    asked_unit,
+    convert_file,
+    convert_values,
+    multiplied,
+    solar_hint,
+    with_meaning,
+)
 from nwa_framework.series.reading import Reading
 from nwa_framework.study.base import MAX_NUMBER
-from nwa_framework.study.series import LoadProfile, PriceProfile, Series, SolarProfile
+from nwa_framework.study.series import LoadProfile, PriceProfile, Series, SolarProfile, shared_key
 
 _DEFAULT_YEAR = 2018
 
@@ -80,6 +96,8 @@ def from_file(series: Series, setting: Setting, account: Account) -> Profile:
     data = read_bytes(series.file)
     keys = {field.name: getattr(series, field.name, None) for field in fields(Request)}
     keys |= {"kind": kind_of(series), "timezone": series.timezone or setting.timezone}
+    keys |= {key: shared_key(series, key) for key in ("missing_day", "multiplier")}
+    keys |= {"unit": asked_unit(series)}
     request = Request(**keys)  # type: ignore[arg-type]
     stamped, timeline, unit = _read(data, series, request, account)
     if isinstance(series, SolarProfile) and not (request.timezone or setting.has_offset):
@@ -92,20 +110,26 @@ def from_file(series: Series, setting: Setting, account: Account) -> Profile:
     year = cut_year(stamped, timeline, request, setting.span, account)
     if not year.is_whole:
         short = (
-            f"is too short: it has {(year.end - year.start) / DAY:.3g} days from {year.label(0)}, "
+            f"is too short: it has {in_days(year.end - year.start)} from {year.label(0)}, "
             "and a study needs twelve months"
         )
         if setting.is_study:
             raise InputError(f"{short}; export a whole year, or check `year`")
         account.warn(f"The file {short}.")
     _repair(year, series, setting, account)
+    if isinstance(series, LoadProfile):
+        _check_sign(year, series, stamped.export is not None, account)
+        # Only stamps that name no zone can be in UTC unawares, and export hollows out the day.
+        if not (stamped.stamps.zone or stamped.export) and stamped.stamps.offset is None:
+            _check_shape_of_day(year, account)
     is_utc = year.clock.offset == 0 and not len(year.clock.changes)
     if is_utc and request.kind != "solar" and not (request.timezone or setting.has_offset):
         account.warn(
             "Times stay in UTC, so tariff windows and other files may be hours off; "
             "set `timezone` to the site's."
         )
-    facts: Facts = {"column": stamped.column, **({"unit": unit} if unit else {})}
+    column = stamped.column + (f" less {stamped.export.column}" if stamped.export else "")
+    facts: Facts = {"column": column, **({"unit": unit} if unit else {})}
     return Profile(year, hashlib.sha256(data).hexdigest(), facts | _facts(year, request.kind))
 
 
@@ -120,7 +144,10 @@ def _read(
                 "holds weather; use it as a solar profile (`--as solar`), or set `column`"
             )
         array = (series.tilt, series.azimuth, series.losses)
-        return *model_output(found, request, *array, account), None
+        modelled, timeline = model_output(found, request, *array, account)
+        values = multiplied(modelled.values, series, account)
+        return replace(modelled, values=values), timeline, None
+    found = with_meaning(found, series, account)
     timeline = place_in_time(found, request, account)
     values, unit = convert_file(found, timeline, series, account)
     return replace(found, values=values), timeline, unit
@@ -130,6 +157,7 @@ def _repair(year: Year, series: Series, setting: Setting, account: Account) -> N
     quality.check_gaps(year, series.gaps, setting.is_study, account)
     if isinstance(series, LoadProfile):
         quality.check_spikes(year, series.spikes, setting.is_study, account)
+        quality.check_stuck(year, shared_key(series, "stuck"), account)
         quality.check_zeros(year, series.zeros, account)
     quality.fill(year, weekly=not isinstance(series, SolarProfile))
     if setting.is_study and (huge := np.abs(year.values) > MAX_NUMBER).any():
@@ -141,12 +169,25 @@ def _repair(year: Year, series: Series, setting: Setting, account: Account) -> N
         account.warn(f"Steps of {year.step / HOUR:g} hours hide the peaks within them.")
     if isinstance(series, LoadProfile):
         _scale_to_energy(year, series, account)
-        _check_shape_of_day(year, account)
-        if (below := year.values < 0).any():
-            account.warn(
-                f"The load is negative for {counted(below.sum(), 'step')}, first at "
-                f"{year.label(below.argmax())}; that counts as export."
-            )
+
+
+def _check_sign(year: Year, series: LoadProfile, is_netted: bool, account: Account) -> None:
+    below = year.values < 0
+    if below.mean() > 0.5 and year.values.sum() < 0:
+        remedy = (
+            "check that import and export are not swapped" if is_netted else sign_remedy(series)
+        )
+        account.warn(f"The load is mostly negative, which counts as export; {remedy}.")
+    elif below.any():
+        (account.note if is_netted else account.warn)(
+            f"The load is negative for {counted(below.sum(), 'step')}, first at "
+            f"{year.label(below.argmax())}; that counts as export."
+        )
+
+
+def sign_remedy(series: Series) -> str:
+    factor = -(shared_key(series, "multiplier") or 1)
+    return f"if the meter counts import as negative, set `multiplier = {factor:.10g}`"
 
 
 def _scale_to_energy(year: Year, series: LoadProfile, account: Account) -> None:
@@ -154,7 +195,10 @@ def _scale_to_energy(year: Year, series: LoadProfile, account: Account) -> None:
         return
     energy = year.values.sum() * year.step / HOUR
     if energy <= 0:
-        raise InputError("has no energy for `scale_to_energy_mwh` to scale; check `column`")
+        raise InputError(
+            "has no energy for `scale_to_energy_mwh` to scale; check `column`, or, "
+            + sign_remedy(series)
+        )
     year.values[:] *= series.scale_to_energy_mwh / energy
     account.note(f"The values were scaled to {series.scale_to_energy_mwh:,.10g} MWh.")
 

@@ -11,7 +11,7 @@ from nwa_framework.readers.stamped import StampedValues
 from nwa_framework.readers.tables.numbers import stated_number
 from nwa_framework.readers.time.clock import Clock, offset_name
 from nwa_framework.readers.time.timeline import Timeline
-from nwa_framework.readers.units import power_unit
+from nwa_framework.readers.units import is_real, power_unit
 from nwa_framework.study.series import SolarProfile
 
 MOST_PER_UNIT = 1.5
@@ -30,7 +30,8 @@ def stated_unit(stamped: StampedValues) -> tuple[str, str] | None:
         r"(?i)\bwh?\s*/\s*kw", stamped.column
     ):
         return "per_unit", "the header"
-    return power_unit(stamped.unit_texts)
+    stated = power_unit(stamped.unit_texts)
+    return stated if stated and is_real(stated[0]) else None
 
 
 def per_unit(
@@ -62,6 +63,11 @@ def per_unit(
         raise InputError(
             f"{quoted(stamped.column)} reaches {highest:,.4g} times the array's capacity; "
             "set `unit` and `capacity_kw` to those of the file"
+        )
+    if -np.nansum(values) > 0:
+        raise InputError(
+            f"{quoted(stamped.column)} is mostly negative; if the meter counts output that way, "
+            "reverse the sign with `multiplier = -1`"
         )
     if (below := values < 0).any():
         account.note(f"Negative output was set to zero in {counted(below.sum(), 'step')}.")

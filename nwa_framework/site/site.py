@@ -8,6 +8,7 @@ from nwa_framework.errors import InputError
 from nwa_framework.readers.tables.numbers import OPEN_MARK
 from nwa_framework.series.calendar import Calendar
 from nwa_framework.series.on_calendar import read_base_year, read_on_calendar
+from nwa_framework.series.profiles import sign_remedy
 from nwa_framework.series.reading import Reading
 from nwa_framework.site.spending import purchase_spending
 from nwa_framework.study.base import MAX_INSTANCE_STEPS, MAX_STEPS, MAX_STEPS_PER_YEAR
@@ -73,7 +74,7 @@ def build_site(study: Study) -> Site:
     _refuse_if_too_large(study, len(calendar))
     calendar = with_holidays(calendar, study.tariff)
     if base_year.max() <= 0:
-        raise InputError("load: is never above zero; load that draws from the grid is positive")
+        raise InputError(f"load: is never above zero; {sign_remedy(study.load)}")
     _refuse_doubtful_size(study, reading, base_year.max())
     if study.load.scale_to_peak_mw is not None:
         base_year = base_year * (study.load.scale_to_peak_mw / base_year.max())

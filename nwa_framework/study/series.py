@@ -1,7 +1,8 @@
 """Time series in a study: a column of a file, or values given directly."""
 
+import inspect
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
@@ -18,6 +19,8 @@ from nwa_framework.readers.time.zones import find_zone
 from nwa_framework.study.base import DataPath, Numbers, Table
 
 PowerUnit = Literal["W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh"]
+ApparentUnit = Literal["VA", "kVA", "MVA", "GVA", "VAh", "kVAh", "MVAh", "GVAh"]
+LoadUnit = Literal[PowerUnit, ApparentUnit, "A", "kA"]
 PriceUnit = Literal["per_kwh", "per_mwh", "cents_per_kwh"]
 
 _FIRST_YEAR, _LAST_YEAR = 1900, 2200
@@ -33,8 +36,22 @@ def _number_as_name(name: Any) -> Any:
 
 
 def _unit_in_any_case(unit: Any) -> Any:
-    known = {name.lower(): name for name in (*get_args(PowerUnit), *get_args(PriceUnit))}
+    known = {name.lower(): name for name in (*get_args(LoadUnit), *get_args(PriceUnit))}
+    known |= {"amps": "A"}
     return known.get(unit.strip().lower(), unit) if isinstance(unit, str) else unit
+
+
+def _not_zero(factor: float) -> float:
+    if factor == 0:
+        raise ValueError("0 would erase the values; give a factor such as 1200, or -1")
+    return factor
+
+
+def _day_of_year(day: str) -> str:
+    try:
+        return f"{date.fromisoformat(f'2020-{day}'):%m-%d}"
+    except ValueError:
+        raise ValueError('give a month and a day, such as "02-29" or "12-31"') from None
 
 
 def _as_pairs(where: Any) -> Any:
@@ -98,6 +115,15 @@ class Series(Table):
         description="What to do with gaps over 3 hours. Left out, they are filled with a warning, "
         "but a gap over a week, or gaps in over 5 % of the year, stop the study",
     )
+    missing_day: Annotated[str, AfterValidator(_day_of_year)] | None = Field(
+        None, description='The day that 365 days of undated values lack in a leap year: "12-31"'
+    )
+    multiplier: Annotated[float, AfterValidator(_not_zero)] | None = Field(
+        None, description="Factor on every value, such as a meter's; -1 reverses the sign"
+    )
+    dial: bool | None = Field(
+        None, description="Whether the file holds a meter's running total, to be differenced"
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -138,6 +164,23 @@ class Series(Table):
         return self
 
 
+def shared_key(series: Series, key: str) -> Any:
+    """The value of a reading key, or None where a plugin's subclass has its own of that name.
+
+    Such a key means what the plugin says, and the plugin applies it.
+    """
+    model = type(series)
+    if key not in model.model_fields:
+        return None
+    for base in model.__mro__:
+        is_foreign = not base.__module__.startswith("nwa_framework.")
+        if is_foreign and key in inspect.get_annotations(base):
+            return None
+    if any(key in (each.alias, each.validation_alias) for each in model.model_fields.values()):
+        return None
+    return getattr(series, key)
+
+
 def _keys_of_index(index: Any, timezone: str | None) -> dict[str, Any]:
     """The keys that say what a pandas DatetimeIndex says."""
     keys: dict[str, Any] = {}
@@ -158,14 +201,25 @@ def _keys_of_index(index: Any, timezone: str | None) -> dict[str, Any]:
 class LoadProfile(Series):
     """Electric load, handed over in MW."""
 
-    unit: Annotated[PowerUnit | None, AnyCase] = Field(
-        None, description="Power, or energy in each step; by default the file's, or MW for `values`"
+    unit: Annotated[LoadUnit | None, AnyCase] = Field(
+        None,
+        description="Power, current, or energy in each step; by default the file's, or MW for "
+        "`values`",
+    )
+    power_factor: float | None = Field(
+        None, gt=0, le=1, description="Turns apparent power or amps into real power"
+    )
+    voltage_kv: float | None = Field(
+        None, gt=0, le=1200, description="Line-to-line voltage, which turns amps into power"
     )
     scale_to_energy_mwh: float | None = Field(
         None, gt=0, description="Rescales the year to this energy; the values then need no unit"
     )
     zeros: Literal["keep", "fill", "stop"] | None = Field(
         None, description="What to do with dropouts to zero. Left out, they are kept with a warning"
+    )
+    stuck: Literal["keep", "fill", "stop"] | None = Field(
+        None, description="What to do where a meter froze. Left out, it is kept with a warning"
     )
     spikes: Literal["keep", "fill", "stop"] | None = Field(
         None,

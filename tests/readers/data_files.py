@@ -1,5 +1,8 @@
 """Synthetic series, and shortcuts that read them as a study does."""
 
+import re
+import tomllib
+
 import numpy as np
 import pandas as pd
 
@@ -22,6 +25,11 @@ def load_kw(time):
 
 def sunshine(time):
     return np.round(np.maximum(0, 0.6 * np.sin((np.asarray(time.hour) - 5.5) / 12 * np.pi)), 4)
+
+
+def export_kw(time):
+    """Enough at noon to turn the flow around."""
+    return np.round(sunshine(time) * 2500, 2)
 
 
 def write(path, header, *columns, separator=",", above=(), below=(), encoding="utf-8"):
@@ -54,6 +62,11 @@ def assert_reads(path, time, kw, **keys):
     np.testing.assert_array_equal(calendar.clock, time.tz_localize(None))
     np.testing.assert_allclose(values * 1000, kw, rtol=1e-9)
     return reading
+
+
+def advised(message, key):
+    """The value that a message offers for a key, as a study file would read it."""
+    return tomllib.loads(re.search(rf"`({key} = .*?)`", str(message))[1])[key]
 
 
 def said(reading):

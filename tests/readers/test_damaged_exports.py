@@ -113,3 +113,27 @@ def test_estimated_readings_keep_their_values(file):
 def test_a_meter_multiplier_is_not_passed_over(file, factor, warnings):
     write(file, "time,kW", iso(TIME), KW, above=[f"Meter multiplier,{factor}"])
     assert len(assert_reads(file, TIME, KW).warnings) == warnings
+    assert not assert_reads(file, TIME, KW * float(factor), multiplier=factor).warnings
+    assert not assert_reads(file, TIME, KW, multiplier=1).warnings
+
+
+@pytest.mark.parametrize("name", ["REVISION_DATE", "As of"])
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("Date,Time", "%m/%d/%Y,%H:%M"),
+        ("Date,Hour", "%Y-%m-%d,%H"),
+        ("Year,Month,Day,Hour", "%Y,%m,%d,%H"),
+    ],
+)
+def test_a_date_and_a_time_win_over_the_stamp_of_their_revision(file, name, header, form):
+    revised = TIME.normalize() + pd.to_timedelta(1800 + TIME.day_of_year * 7 % 200, unit="min")
+    assert_reads(
+        write(file, f"{name},{header},kW", iso(revised), TIME.strftime(form), KW), TIME, KW
+    )
+
+
+def test_a_padded_header_is_not_joined_to_the_row_above(file):
+    above = ["Site,Feeder,Bay,Bus,Owner", "North,7,2,B,City"]
+    write(file, "time,kW,,,", iso(TIME), KW, [",,"] * 8760, above=above)
+    assert assert_reads(file, TIME, KW).facts["column"] == "kW"

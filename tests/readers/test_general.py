@@ -174,7 +174,8 @@ def test_units_from_elsewhere(file):
     ("above", "name"),
     [
         ([], "load"),
-        ([], "Load (kVA)"),
+        (["Richmond, VA", "Service: 200 amps"], "load"),
+        (["Transformer rated 40 MVA"], "Feeder A"),
         (["Transformer rated 40 MW"], "load"),
         ([], "Feeder W"),
         ([], "Load (1000 kW)"),

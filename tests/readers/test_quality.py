@@ -99,6 +99,61 @@ def test_a_row_with_a_broken_stamp_is_named(tmp_path):
     assert f"row {AT + 2} '2018-02-31 10:00" in reading.warnings[0]
 
 
-def test_a_running_total_is_warned_of(tmp_path):
-    reading = inspect_file(write(tmp_path / "a.csv", "t,kWh", iso(TIME), KW.cumsum()))
-    assert "running total" in reading.warnings[0]
+def test_a_stuck_meter_is_named(damaged):
+    file = damaged(30, KW[AT - 1])
+    stuck = replaced([KW[AT - 1]] * 30)
+    [warning] = assert_reads(file, TIME, stuck).warnings
+    assert "stuck at one value for 30 steps, from 2018-02-07 10:00 (30 h)" in warning
+    assert not assert_reads(file, TIME, stuck, stuck="keep").warnings
+    hours = np.arange(AT, AT + 30)
+    assert_reads(file, TIME, replaced((KW[hours - WEEK] + KW[hours + WEEK]) / 2), stuck="fill")
+    with pytest.raises(InputError, match="set `stuck`"):
+        read_load(file, stuck="stop")
+
+
+def test_a_meter_that_is_stuck_for_most_of_the_year_is_named(damaged):
+    assert "stuck at one value for 5,000 steps" in said(inspect_file(damaged(5000, KW[AT - 1])))
+
+
+@pytest.mark.parametrize(
+    "kw",
+    [
+        np.where(TIME.hour < 8, 800, KW),
+        np.where(TIME.day_of_week >= 5, 800, KW),
+        np.round(KW / 200) * 200,
+        np.where(TIME.month < 7, 800, 900),
+    ],
+    ids=["flat nights", "flat weekends", "coarse meter", "drawn"],
+)
+def test_a_load_that_is_flat_by_habit_is_not_stuck(tmp_path, kw):
+    assert "stuck" not in said(inspect_file(write(tmp_path / "a.csv", "t,kW", iso(TIME), kw)))
+
+
+def test_a_spike_below_the_peak_is_not_said_to_size_the_plan(tmp_path):
+    kw = KW * (1 + 1.2 * np.exp(-(((np.arange(8760) - 5000) / 40) ** 2)))
+    kw[AT] = 2200
+    [warning] = inspect_file(write(tmp_path / "a.csv", "t,kW", iso(TIME), kw)).warnings
+    assert "2.2 MW at 2018-02-07 10:00" in warning
+    assert "does not set the peak" in warning
+
+
+def test_a_spike_that_sets_the_peak_is_said_to_size_the_plan(damaged):
+    assert "The plan will have to cover that" in said(inspect_file(damaged(1, 2500)))
+
+
+def test_gaps_beyond_those_listed_are_counted(tmp_path):
+    cells = np.where(np.arange(8760) % 365 == 9, "", KW.astype(str))
+    reading = inspect_file(write(tmp_path / "a.csv", "t,kW", iso(TIME), cells))
+    assert "(1 h) and 4 more." in said(reading)
+
+
+def test_one_day_is_singular(tmp_path):
+    reading = inspect_file(write(tmp_path / "a.csv", "t,kW", iso(TIME[:24]), KW[:24]))
+    assert "it has 1 day from" in said(reading)
+
+
+def test_averaging_that_hides_nothing_says_so(tmp_path):
+    time = steps_of(minutes=5)[:576]
+    reading = inspect_file(write(tmp_path / "a.csv", "t,kW", iso(time), [100.1] * 576))
+    assert "keeps the peak" in said(reading)
+    assert "hides" not in said(reading)

@@ -1,24 +1,30 @@
 """NREL's NSRDB weather: a row of labels and a row of their values, above the table."""
 
 import math
+from itertools import pairwise
 
 from nwa_framework.readers.definition import Definition, Place
 from nwa_framework.readers.tables.numbers import parse_numbers
 from nwa_framework.readers.tables.table import Table, words
+from nwa_framework.readers.time.clock import fixed_zone
 from nwa_framework.readers.weather import has_irradiance
 
 _LABELS = (("latitude", "lat"), ("longitude", "lon"), ("time zone", "tz"))
 
 
 def define(table: Table) -> Definition | None:
-    if not (has_irradiance(table) and len(table.above) > 1 and len(table.above[0]) > 3):
-        return None
-    values = parse_numbers(table.above[1]).values.tolist()
-    stated = dict(zip(map(words, table.above[0]), values, strict=False))
-    latitude, longitude, utc_hours = (
-        stated.get(long, stated.get(short)) for long, short in _LABELS
-    )
-    if latitude is None:
-        return None
-    place = Place(latitude, math.nan if longitude is None else longitude, utc_hours)
-    return Definition("NSRDB", place=place)
+    for labels, cells in pairwise(table.above if has_irradiance(table) else ()):
+        stated = dict(zip(map(words, labels), parse_numbers(cells).values.tolist(), strict=False))
+        latitude, longitude, hours = (
+            stated.get(long, stated.get(short, math.nan)) for long, short in _LABELS
+        )
+        if len(labels) > 3 and math.isfinite(latitude):
+            # "Time Zone" is that of the stamps, and is 0 in a download that was left in UTC.
+            zone = fixed_zone(hours)
+            place = Place(latitude, longitude, fixed_zone(stated.get("local time zone")) or zone)
+            # SAM writes other weather in this layout: hourly means, some with hours 1 to 24.
+            is_own = "nsrdb" in map(words, cells) and bool(table.named("^minute$"))
+            from_zero = any("0" in table.cells(at)[:300] for at in table.named("^hour$"))
+            side = "start" if is_own or from_zero else None
+            return Definition("NSRDB", zone, side, place=place, sun_seconds=0 if is_own else None)
+    return None

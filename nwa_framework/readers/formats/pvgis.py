@@ -3,11 +3,20 @@
 import re
 
 from nwa_framework.readers.definition import Definition
+from nwa_framework.readers.request import HOUR
+from nwa_framework.readers.tables.numbers import stated_number
 from nwa_framework.readers.tables.table import Table
 
 
 def define(table: Table) -> Definition | None:
-    stamps = table.sample(0) if table.kinds[0] == "stamp" else []
-    if not (stamps and re.fullmatch(r"\d{8}:\d{4}", stamps[0])):
+    stamps = [table.sample(at) for at, kind in enumerate(table.kinds) if kind == "stamp"]
+    if not any(re.fullmatch(r"\d{8}:\d{4}", cell) for cells in stamps[:1] for cell in cells[:3]):
         return None
-    return Definition("PVGIS", utc_offset=0, units={"P": "W"})
+    offset = irradiance_offset(table.remarks())
+    return Definition("PVGIS", "UTC", "start", units={"P": "W"}, sun_seconds=offset)
+
+
+def irradiance_offset(remarks: list[str]) -> int | None:
+    """Seconds from a typical year's stamps to the moment at which the satellite saw the sky."""
+    hours = stated_number(remarks, "irradiance time offset")
+    return round(hours * HOUR) if hours is not None and abs(hours) <= 1 else None

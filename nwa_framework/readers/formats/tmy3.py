@@ -5,15 +5,16 @@ import numpy as np
 from nwa_framework.readers.definition import Definition, Place
 from nwa_framework.readers.tables.numbers import parse_numbers
 from nwa_framework.readers.tables.table import Table
+from nwa_framework.readers.time.clock import fixed_zone
 from nwa_framework.readers.weather import has_irradiance
 
 
 def define(table: Table) -> Definition | None:
-    if not (has_irradiance(table) and table.above and len(table.above[0]) > 6):
-        return None
-    # Station, name, state, zone, latitude, longitude, elevation
-    numbers = parse_numbers(table.above[0]).values[[0, 3, 4, 5]]
-    if not np.isfinite(numbers).all():
-        return None
-    _, utc_hours, latitude, longitude = numbers.tolist()
-    return Definition("TMY3", place=Place(latitude, longitude, utc_hours))
+    for row in table.above if has_irradiance(table) else ():
+        # Station, name, state, zone, latitude, longitude, elevation
+        numbers = parse_numbers((*row, *[""] * 7)[:7]).values
+        if np.isfinite(numbers[[0, 3, 4, 5]]).all():
+            hours, latitude, longitude = numbers[3:6].tolist()
+            zone = fixed_zone(hours)
+            return Definition("TMY3", zone, "end", place=Place(latitude, longitude, zone))
+    return None

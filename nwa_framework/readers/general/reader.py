@@ -1,66 +1,118 @@
-"""The general reader: finds the stamps and the values in any table."""
+"""Reads a table whose rows have stamps."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.columns import choose_column
+from nwa_framework.readers.general import flows, month_hour
+from nwa_framework.readers.general.bare import TOTAL, read_bare
+from nwa_framework.readers.general.values import choose_values, read_values, warn_of_multiplier
 from nwa_framework.readers.request import DAY, HOUR, Account, Request, counted, listed, quoted
 from nwa_framework.readers.stamped import StampedValues, Stamps
 from nwa_framework.readers.tables.cells import cell_kind
-from nwa_framework.readers.tables.numbers import parse_numbers
 from nwa_framework.readers.tables.table import Table, words
+from nwa_framework.readers.time.dates import sorted_distinct
 from nwa_framework.readers.time.periods import step_columns, time_from_numbers
-from nwa_framework.readers.time.stamps import count_stamps, find_stamps
+from nwa_framework.readers.time.stamps import find_stamps
 from nwa_framework.readers.units import power_unit, unit_texts
-
-_TOTAL = re.compile(r"(?i)\b(total|sum|summe|gesamt|average|mean|max|min)")
 
 
 def read_table(table: Table, request: Request, account: Account) -> StampedValues:
-    stamps = find_stamps(table, request, account)
+    table = month_hour.with_months_down(table)
+    by_month = month_hour.month_hour_stamps(table, request)
+    stamps = by_month or find_stamps(table, request, account)
     if stamps is None:
-        return _bare_values(table, request, account)
-    stamped = stamps.written[np.isfinite(stamps.written)]
-    if not len(stamped):
+        return read_bare(table, request, account)
+    is_data = np.isfinite(stamps.written)
+    if not is_data.any():
         example = quoted(next(iter(table.sample(stamps.columns[0])), ""))
         raise InputError(f"has no stamp that can be read; write {example} as 2018-01-31 13:00")
-    wide = step_columns(table) if not (stamped % DAY).any() else None
-    if wide is not None:
-        columns, name = wide[0], "the steps of each day"
+    labels = flows.flow_labels(table, is_data) if request.kind in ("load", "solar") else None
+    asked = None if labels is None else flows.label_asked(labels, table, request.column)
+    request = replace(request, column=None) if asked else request
+    wide = step_columns(table) if not (stamps.written[is_data] % DAY).any() else None
+    if wide is None:
+        stamped, columns = _a_row_a_step(table, stamps, request, account)
     else:
-        try:
-            columns = [choose_column(table, stamps.columns, request, account)]
-        except InputError as error:
-            if np.ptp(stamped) < 300 * DAY and request.column is None and "no column" in str(error):
-                rows = counted(len(stamped), "row")
-                raise InputError(f"{error}. It is also too short: {rows}, not a year") from error
-            raise
-        name = table.names[columns[0]]
-        _check_later_headers(table, stamps, columns[0], account)
-    _warn_of_multiplier(table, account)
+        stamped, columns = _a_row_a_day(table, stamps, wide, request, account), wide[0]
+    warn_of_multiplier(table, request, account)
+    per_row = len(stamped.values) // len(table.rows)
+    _report_unstamped(table, stamps, stamped.values[::per_row], account)
+    written = stamped.stamps.written
+    keep = np.isfinite(written) & ~_between_readings(written, stamped.values, account)
+    apart_by = _telling_apart(table, stamps, columns, labels)
+    stamped = replace(stamped.of_rows(keep), labels=apart_by)
+    if labels is not None:
+        stamped = flows.by_flow(stamped, labels.repeat(per_row)[keep], asked, request, account)
+    return month_hour.over_the_year(stamped, request, account) if by_month else stamped
+
+
+def _a_row_a_step(
+    table: Table, stamps: Stamps, request: Request, account: Account
+) -> tuple[StampedValues, list[int]]:
+    try:
+        choice = choose_values(table, stamps.columns, request, account)
+    except InputError as error:
+        written = stamps.written[np.isfinite(stamps.written)]
+        if np.ptp(written) < 300 * DAY and request.column is None and "no column" in str(error):
+            rows = counted(len(written), "row")
+            raise InputError(f"{error}. It is also too short: {rows}, not a year") from error
+        raise
+    _check_later_headers(table, stamps, choice.columns[0], account)
+    columns = [at for at in (*choice.columns, choice.export) if at is not None]
+    return read_values(table, choice, stamps, request, account), columns
+
+
+def _a_row_a_day(
+    table: Table,
+    stamps: Stamps,
+    wide: tuple[list[int], np.ndarray, str],
+    request: Request,
+    account: Account,
+) -> StampedValues:
+    columns, times, reason = wide
     numbers = table.numbers(columns, request.decimal, account)
-    _report_unstamped(table, stamps, numbers.values[: len(table.rows)], account)
-    values = numbers.values
-    cells = np.array([cell for at in columns for cell in table.cells(at)], dtype=object)
-    if wide is not None:
-        values, cells = (a.reshape(len(columns), -1).T.ravel() for a in (values, cells))
-        stamps = _spread_over_day(stamps, wide[1], wide[2], values)
-    keep = np.isfinite(stamps.written) & ~_between_readings(stamps.written, values, account)
-    offset = None if stamps.offset is None else stamps.offset[keep]
-    texts = unit_texts(table, None if wide else columns[0], numbers.units)
-    if wide is not None:
-        texts.insert(1, ("the header", " ".join(table.aliases[columns[0]])))
-    labels = {
-        table.names[at]: table.sample(at)[0]
-        for at, kind in enumerate(table.kinds)
-        if kind != "stamp" and at not in (*columns, *stamps.columns)
-        if 1 < len(set(table.sample(at))) <= (30 if kind == "text" else 8)
-    }
-    stamps = replace(stamps, written=stamps.written[keep], offset=offset)
-    return StampedValues(stamps, values[keep], name, texts, cells[keep], table.remarks(), labels)
+    cells = np.array([table.cells(at) for at in columns], dtype=object).T.ravel()
+    values = numbers.values.reshape(len(columns), -1).T.ravel()
+    texts = unit_texts(table, None, numbers.units)
+    texts.insert(1, ("the header", " ".join(table.aliases[columns[0]])))
+    stamps = _spread_over_day(stamps, times, reason, values)
+    return StampedValues(stamps, values, "the steps of each day", texts, cells, table.remarks())
+
+
+def _telling_apart(
+    table: Table, stamps: Stamps, values: list[int], flow: np.ndarray | None
+) -> dict[str, str]:
+    """The fewest cells that `where` needs, to leave one row for each stamp."""
+    rows = np.flatnonzero(np.isfinite(stamps.written))
+    time = stamps.written[rows]
+    if len(time) - len(sorted_distinct(time)) < 0.01 * len(time):
+        return {}
+    columns = [
+        at
+        for at, kind in enumerate(table.kinds[:40])
+        if kind in ("text", "number") and at not in (*values, *stamps.columns)
+    ]
+    frame = pd.DataFrame({at: [cell.strip() for cell in table.cells(at)] for at in columns})
+    keys = pd.DataFrame({"time": time, "flow": "" if flow is None else flow[rows]}, index=rows)
+    found: dict[str, str] = {}
+    while columns and (repeats := keys.duplicated().sum()) > 0.01 * len(keys):
+        # A label keeps most of the times when one of its values is chosen; a measurement does not.
+        options = []
+        for at in columns:
+            cells = frame[at].loc[keys.index]
+            cell = next((cell for cell in cells if cell), "")
+            kept = keys[cells == cell]
+            if kept["time"].nunique() > keys["time"].nunique() / 3:
+                options.append((kept.duplicated().sum(), -len(kept), at, cell))
+        if not options or min(options)[0] >= repeats:
+            return {}
+        _, _, at, cell = min(options)
+        found[table.names[at]] = cell
+        keys = keys[frame[at].loc[keys.index] == cell]
+    return found
 
 
 def _check_later_headers(table: Table, stamps: Stamps, column: int, account: Account) -> None:
@@ -77,23 +129,13 @@ def _check_later_headers(table: Table, stamps: Stamps, column: int, account: Acc
         if not cells & of_stamps and not (new_unit and words(new_unit[0]) == words(row[column])):
             continue
         change = (
-            f"row {table.row_numbers[at]:,} is a new header, "
+            f"{table.place(at)} is a new header, "
             f"with {quoted(row[column])} in place of {quoted(name)}"
         )
         if cells & own or (unit and new_unit and unit != new_unit):
             raise InputError(f"{change}; give every part of the file the same columns and unit")
         account.warn(f"The values were read as one series, though {change}.")
         own.add(words(row[column]))
-
-
-def _warn_of_multiplier(table: Table, account: Account) -> None:
-    stated = re.findall(r"(?i)multiplier\W+(\d[\d.]*)", "\n".join(table.remarks()))
-    stated += [cell for at in table.named(r"\bmultiplier\b") for cell in table.sample(at)]
-    if factors := [text for text in stated if not re.fullmatch(r"[01]([.,]0*)?", text)]:
-        account.warn(
-            f"The file states a multiplier of {quoted(factors[0])}, which was not applied; "
-            "check that the values include it."
-        )
 
 
 def _between_readings(written: np.ndarray, values: np.ndarray, account: Account) -> np.ndarray:
@@ -124,7 +166,9 @@ def _spread_over_day(stamps: Stamps, times: np.ndarray, reason: str, values: np.
         time, reason = read
     offset = None if stamps.offset is None else np.repeat(stamps.offset, len(times))
     side, reason = ("end", reason) if reason else ("start", "columns run from 00:00")
-    return Stamps(date + time, stamps.columns, offset, side, reason, has_year=stamps.has_year)
+    return replace(
+        stamps, written=date + time, offset=offset, side=side, reason=reason, is_certain=False
+    )
 
 
 def _report_unstamped(table: Table, stamps: Stamps, values: np.ndarray, account: Account) -> None:
@@ -133,9 +177,9 @@ def _report_unstamped(table: Table, stamps: Stamps, values: np.ndarray, account:
     skipped: list[str] = []
     for at in np.flatnonzero(np.isnan(stamps.written)):
         if text := " ".join(cell.strip() for cell in table.rows[at] if cell.strip()):
-            is_data = np.isfinite(values[at]) and not _TOTAL.search(text)
+            is_data = np.isfinite(values[at]) and not TOTAL.search(text)
             is_data &= stamped[0] < at < stamped[-1] or text[0].isdigit()
-            (lost if is_data else skipped).append(f"row {table.row_numbers[at]:,} {quoted(text)}")
+            (lost if is_data else skipped).append(f"{table.place(at)} {quoted(text)}")
     if len(lost) > max(5, 0.05 * len(stamped)):
         raise InputError(
             f"has {len(lost):,} rows whose date or time can't be read: {listed(lost, 3)}; "
@@ -145,47 +189,3 @@ def _report_unstamped(table: Table, stamps: Stamps, values: np.ndarray, account:
         account.warn(f"Left out, as the date or time can't be read: {listed(lost, 5)}.")
     if skipped:
         account.note(f"Left out, as not data: {listed(skipped, 3)}.")
-
-
-def _bare_values(table: Table, request: Request, account: Account) -> StampedValues:
-    counter, order = _counter(table)
-    column = choose_column(table, counter, request, account)
-    if unread := [at for at in table.named(r"date|time|stamp") if at not in (*counter, column)]:
-        account.warn(
-            f"{quoted(table.names[unread[0]])} can't be read as dates, so rows were taken "
-            "in order; to be sure, write them as 2018-01-31 13:00."
-        )
-    numbers = table.numbers([column], request.decimal, account)
-    cells = np.array(table.cells(column), dtype=object)
-    if order is None:
-        texts = [" ".join(row).strip() for row in table.rows]
-        order = np.flatnonzero([not re.match(r"# |```", t) and not _TOTAL.search(t) for t in texts])
-        filled = [at for at in order if texts[at]]
-        for end in (-1, 0):
-            while not _is_year(len(filled)) and cell_kind(cells[filled[end]]) != "number":
-                filled.pop(end)
-        # An empty line is a missing value only if the year is short without it.
-        order = order[(order >= min(filled, default=0)) & (order <= max(filled, default=-1))]
-        if _is_year(len(filled)) or not _is_year(len(order)):
-            order = np.array(filled, dtype=int)
-    stamps = count_stamps(len(order), request)
-    texts_of_unit = unit_texts(table, column, numbers.units)
-    values = numbers.values[order]
-    return StampedValues(
-        stamps, values, table.names[column], texts_of_unit, cells[order], table.remarks()
-    )
-
-
-def _is_year(count: int) -> bool:
-    return count % 365 == 0 or count % 366 == 0
-
-
-def _counter(table: Table) -> tuple[tuple[int, ...], np.ndarray | None]:
-    """A column that numbers the rows, and the rows in its order."""
-    numeric = [at for at, kind in enumerate(table.kinds) if kind == "number"]
-    for at in numeric[:2] if len(numeric) > 1 else []:
-        numbers = parse_numbers(table.cells(at)).values
-        order = np.argsort(numbers)[: np.isfinite(numbers).sum()]
-        if len(order) > 1 and numbers[order[0]] in (0, 1) and (np.diff(numbers[order]) == 1).all():
-            return (at,), order
-    return (), None

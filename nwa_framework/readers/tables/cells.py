@@ -22,7 +22,7 @@ _PLAIN_MARKS = str.maketrans("−–—’", "---'")
 _NUMBER = re.compile(
     r"\s*'?(?P<open>\()?(?P<sign>[-+])? ?(?P<currency>[$€£¥])? ?(?P<late_sign>-)?"
     r"(?P<digits>9(?:[9.,' ]*[9.,])?|[.,]9+)(?P<exponent>e[-+]?9{1,3})?(?P<last_sign>-)?"
-    r"(?(open)\))\s*(?P<unit>[kmg]?wh?|[€$£])?"
+    r"(?(open)\))\s*(?P<unit>[kmg]?wh?|[kmg]vah?|[€$£])?"
     r"(?:\*|(?<= )e|\(e\))?\s*",  # The marks of an estimated reading.
     re.IGNORECASE,
 )
@@ -73,14 +73,29 @@ _MONTH_STARTS = (
     "jan ene gen", "feb fev", "mar mrz maa mrt", "apr avr abr", "may mai mag mei", "jun juin giu",
     "jul juil lug", "aug aou ago", "sep set", "oct okt ott out", "nov", "dec dez dic",
 )  # fmt: skip
+_MONTH_NAMES = (
+    r"\w{3}\.?|sept\.?|\w+(uary?|uari|[vr]ier|ero|aio|eiro|ber|bre|bro)|mar(ch|z|s|zo|co)|maart"
+    r"|a[pvb]rile?|ma(yo|ggio)|ju(ne|ly|ni|li|in|illet|nio|lio|nho|lho)|giugno|luglio"
+    r"|august(us)?|aout|agosto"
+)
 
 
 def month_number(name: str) -> int | None:
-    plain = unicodedata.normalize("NFKD", name.strip()).encode("ascii", "ignore").decode().lower()
+    plain = _ascii(name)
     for number, starts in enumerate(_MONTH_STARTS, start=1):
         if plain.startswith(tuple(starts.split())):
             return number
     return None
+
+
+def month_named(name: str) -> int | None:
+    """As `month_number`, for a word that may be no month at all: "Market" is not March."""
+    is_whole = re.fullmatch(_MONTH_NAMES, _ascii(name))
+    return month_number(name) if is_whole else None
+
+
+def _ascii(name: str) -> str:
+    return unicodedata.normalize("NFKD", name.strip()).encode("ascii", "ignore").decode().lower()
 
 
 def _plain(text: str) -> str:

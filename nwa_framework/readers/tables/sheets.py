@@ -1,16 +1,16 @@
-"""Opens text, a workbook or Parquet as rows of text cells, and picks the sheet with the data."""
+"""Opens text, a workbook or Parquet as rows of text cells."""
 
 import io
 import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from nwa_framework.errors import InputError
 from nwa_framework.readers.files import EXPORT_LESS
-from nwa_framework.readers.request import Account, Request, listed, quoted
+from nwa_framework.readers.request import Account, listed, quoted
 from nwa_framework.readers.tables.delimited import Row, decode, split_rows
-from nwa_framework.readers.tables.table import Table, find_table
 
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_CELLS = 30_000_000
@@ -19,44 +19,24 @@ _LAST_CELL = re.compile(rb'dimension ref="\w+:([A-Z]+)(\d+)"')
 _ZIP, _OLD_WORKBOOK, _PARQUET, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"\x1f\x8b"
 
 
-def open_table(data: bytes, request: Request, account: Account) -> Table:
-    """The file's table; in a workbook, that of the one sheet which holds the series."""
-    tables, errors = {}, []
-    for name, rows, separator in _sheets(data, request.sheet, account):
-        try:
-            table = find_table(rows, separator, request)
-            if name is not None and request.column is not None:
-                table.find(request.column, "column")
-            tables[name] = table
-        except InputError as error:
-            errors.append((len(rows), f"sheet {quoted(name)} {error}" if name else str(error)))
-    if not tables:
-        raise InputError(max(errors, default=(0, "has no sheets; export it again"))[1])
-    longest = max(tables, key=lambda name: len(tables[name].rows))
-    if longest is not None:
-        least = min(300, len(tables[longest].rows))
-        rivals = [quoted(str(name)) for name, table in tables.items() if len(table.rows) >= least]
-        if len(rivals) > 1:
-            raise InputError(f"has data on several sheets; set `sheet` to one of {listed(rivals)}")
-        account.note(f"The data is on sheet {quoted(longest)}.")
-    return tables[longest]
+class Sheet(NamedTuple):
+    name: str | None
+    rows: list[Row]
+    separator: str | None
 
 
-def _sheets(
-    data: bytes, sheet: str | None, account: Account
-) -> Iterator[tuple[str | None, list[Row], str | None]]:
-    """Each sheet's name, rows and separator. The kind of file is told from its content."""
+def open_sheets(data: bytes, sheet: str | None, account: Account) -> list[Sheet]:
+    """The kind of file is told from its content. Only a workbook's sheets have names."""
     if data.startswith((_ZIP, _OLD_WORKBOOK)):
-        yield from _workbook(data, sheet)
-    elif data.startswith(_PARQUET):
-        yield None, _parquet(data), None
-    elif data.startswith(_GZIP):
+        return list(_workbook(data, sheet))
+    if data.startswith(_PARQUET):
+        return [Sheet(None, _parquet(data), None)]
+    if data.startswith(_GZIP):
         raise InputError("is compressed; unpack it and name the data file inside")
-    else:
-        yield None, *split_rows(decode(data, account))
+    return [Sheet(None, *split_rows(decode(data, account)))]
 
 
-def _workbook(data: bytes, sheet: str | None) -> Iterator[tuple[str, list[Row], None]]:
+def _workbook(data: bytes, sheet: str | None) -> Iterator[Sheet]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -73,7 +53,7 @@ def _workbook(data: bytes, sheet: str | None) -> Iterator[tuple[str, list[Row], 
             cells = book.get_sheet_by_name(name)
             _check_cells(cells.height * cells.width)
             rows = cells.to_python(skip_empty_area=False)
-            yield name, [tuple(map(_cell_text, row)) for row in rows], None
+            yield Sheet(name, [tuple(map(_cell_text, row)) for row in rows], None)
     except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
         raise InputError(
             f"can't be opened as a workbook ({error}); save it again, without a password"

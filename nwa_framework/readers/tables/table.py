@@ -34,10 +34,17 @@ class Table:
     rows: list[Row]
     row_numbers: np.ndarray
     above: list[Row]
-    first_row: Row
+    preamble: list[Row]
+    """Every row before the data, with the header."""
     separator: str | None
     definition: Definition = field(default_factory=Definition)
     """What the file's format says of it."""
+    sheets: tuple[str, ...] = ()
+    """The sheet of each row, where several were joined."""
+
+    def place(self, row: int | np.integer) -> str:
+        sheet = f" of sheet {quoted(self.sheets[row])}" if self.sheets else ""
+        return f"row {self.row_numbers[row]:,}{sheet}"
 
     def cells(self, column: int) -> list[str]:
         return [row[column] if len(row) > column else "" for row in self.rows]
@@ -46,6 +53,10 @@ class Table:
         """A few of the column's cells, without the empty ones."""
         cells = [row[column].strip() for row in spread_sample(self.rows) if len(row) > column]
         return [cell for cell in cells if cell]
+
+    def sampled(self) -> "Table":
+        """A few rows from all over the table."""
+        return replace(self, rows=list(spread_sample(self.rows)))
 
     def numbers(self, columns: list[int], decimal: str | None, account: Account) -> Numbers:
         """The numbers of the columns, one column after the other."""
@@ -125,7 +136,7 @@ def find_table(rows: list[Row], separator: str | None, request: Request) -> Tabl
         rows=rows[start:],
         row_numbers=np.arange(start, len(rows)) + 1,
         above=[rows[at] for at in head if at < (start if top is None else top)],
-        first_row=rows[filled[0]],
+        preamble=[rows[at] for at in head if at < start],
         separator=separator,
     )
     width = max((len(rows[at]) for at in headers if top is not None and at >= top), default=0)
@@ -202,7 +213,9 @@ def _names(
         upper = cells(last - 1)
         values = [cell for cell in _cells_of_kind(lower, kinds, "number") if cell]
         is_units = sum(bool(_UNIT_CELL.fullmatch(cell)) for cell in values) > len(values) / 2
-        is_partial = sum(map(bool, lower)) < sum(map(bool, upper[: len(lower)]))
+        # A spreadsheet pads every row to the widest, which may be one above the header.
+        width = max((at + 1 for at, kind in enumerate(kinds) if kind != "empty"), default=0)
+        is_partial = sum(map(bool, lower)) < sum(map(bool, upper[:width]))
         is_full = sum(map(bool, upper)) >= sum(map(bool, lower))
         repeats = len(set(values)) < len(values)
         top = last - 1 if (is_units and is_full) or is_partial or repeats else last
@@ -253,7 +266,7 @@ def _refuse_split_numbers(table: Table, width: int) -> None:
     for at, row in enumerate(table.rows):
         if len(row) > width and row[width].strip()[:1].isdigit() and _is_data(row, table.kinds):
             raise InputError(
-                f"row {table.row_numbers[at]:,} has more cells than the header, as when a number "
+                f"{table.place(at)} has more cells than the header, as when a number "
                 "holds a comma; put such numbers in quotes, or name every column"
             )
 

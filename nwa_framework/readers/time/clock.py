@@ -90,6 +90,11 @@ def _offsets(zone: str, utc: np.ndarray) -> np.ndarray:
     return instants.tz_convert(find_zone(zone)).tz_localize(None).as_unit("s").asi8 - utc
 
 
+def fixed_zone(hours: float | None) -> str | None:
+    """The zone that is so many hours ahead of UTC, if there is one."""
+    return offset_name(round(hours * HOUR)) if hours is not None and abs(hours) <= 14 else None
+
+
 def offset_name(offset: int) -> str:
     hours, seconds = divmod(abs(offset), HOUR)
     return f"UTC{'-' if offset < 0 else '+'}{hours:02}:{seconds // 60:02}" if offset else "UTC"

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from nwa_framework.errors import InputError
 from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account, Request, quoted
 from nwa_framework.readers.stamped import Stamps
 from nwa_framework.readers.tables.cells import month_number
@@ -32,7 +31,7 @@ _HOUR_NAME = (
     r"( (of day|ending|end|beginning|starting|start|number|no|id|[a-z]{1,3}t|utc|hhmm|h|\d+))*$"
     r"|^h$|^hourending$"
 )
-_BOOKKEEPING = r"updat|creat|modif|insert|publish|export|receiv|retriev"
+_BOOKKEEPING = r"updat|creat|modif|insert|publish|export|receiv|retriev|revis"
 _END = r"\b(end|ending|ended|he|to|until|bis|ende|fin|hourending)\b"
 _START = r"\b(start|starting|begin|beginning|hb|from|von|beginn)\b"
 _UTC = r"(?<![a-z])(?:utc|gmt)(?![a-z])\s*(?:([-+])\s*(\d\d?)(?::?(\d\d))?)?"
@@ -43,26 +42,43 @@ def find_stamps(table: Table, request: Request, account: Account) -> Stamps | No
     moments = _moment_columns(table, request, account)
     dates = {at: found for at, found in moments.items() if np.isfinite(found.date).mean() > 0.3}
     times = {at: found for at, found in moments.items() if at not in dates}
-    options = [
-        _stamps(table, (at,), found) for at, found in dates.items() if _varies_within_day(found)
-    ]
-    if not options:
-        days: list[tuple[tuple[int, ...], Moments]] = [((at,), day) for at, day in dates.items()]
+    timed = [at for at, found in dates.items() if _varies_within_day(found)]
+    options = [_stamps(table, (at,), dates[at]) for at in timed]
+    # The time at which rows were revised is shared by many of them, or named for what it is.
+    if all(
+        _is_bookkeeping(table, option.columns[0]) or _distinct(option) < len(table.rows) / 3
+        for option in options
+    ):
+        days: list[tuple[tuple[int, ...], Moments]]
+        days = [((at,), day) for at, day in dates.items() if at not in timed]
         days = days or _date_parts(table, request)
         days.sort(key=lambda day: -len(np.unique(day[1].date)) // 3)
-        options = _with_times(table, days, times)
+        options += _with_times(table, days, times)
+        options.sort(key=lambda option: _is_bookkeeping(table, option.columns[0]))
     if not options:
         return None
     used = tuple(sorted({*moments, *(at for option in options for at in option.columns)}))
     stamps = _choose(table, options)
     names = ", ".join(quoted(table.names[at]) for at in stamps.columns)
     account.note(f"Times are from {names}.")
-    return replace(_with_zone_column(table, stamps), columns=used)
+    defined = table.definition
+    if defined.side and not stamps.is_certain:
+        stamps = replace(stamps, side=defined.side, reason=f"{defined.name} defines them so")
+    return replace(_with_zone_column(table, stamps), columns=used, zone=defined.zone)
+
+
+def _is_bookkeeping(table: Table, column: int) -> bool:
+    return bool(re.search(_BOOKKEEPING, words(table.names[column])))
+
+
+def _distinct(stamps: Stamps) -> int:
+    return len(sorted_distinct(stamps.written[np.isfinite(stamps.written)]))
 
 
 def _moment_columns(table: Table, request: Request, account: Account) -> dict[int, Moments]:
     columns = [at for at, kind in enumerate(table.kinds) if kind == "stamp"][:6]
-    columns.sort(key=lambda at: bool(re.search(_BOOKKEEPING, words(table.names[at]))))
+    columns = [at for at in table.definition.time_columns if at in columns] or columns
+    columns.sort(key=lambda at: _is_bookkeeping(table, at))
     found: dict[int, Moments] = {}
     # A date that never changes is that of the export, unless the file has no other.
     for varies in (True, False):
@@ -205,8 +221,8 @@ def _offsets(
     stated = np.isfinite(moments.offset[np.isfinite(written)])
     if stated.any() and stated.mean() > 0.5:
         return pd.Series(moments.offset).ffill().bfill().to_numpy()
-    if table.definition.utc_offset is not None:
-        return np.full(len(written), float(table.definition.utc_offset))
+    if table.definition.zone is not None:
+        return None
     name = table.names[columns[-1]]
     lead = rf"(?:\b{re.escape(name)}|\btime ?zone|\btimes|\btime ?stamps?)\W+(?:(?:are|is|in) )*"
     header = " ".join(table.names[at] for at in columns)
@@ -221,7 +237,7 @@ def _offsets(
 
 def _choose(table: Table, options: list[Stamps]) -> Stamps:
     """One of several stamps: the start of a from-to pair, or the local time beside UTC."""
-    counts = [pd.Series(option.written).nunique() for option in options if len(options) > 1]
+    counts = [_distinct(option) for option in options if len(options) > 1]
     if max(counts, default=0) < 2:
         return options[0]
     options = [
@@ -236,9 +252,8 @@ def _choose(table: Table, options: list[Stamps]) -> Stamps:
                 side = utc if utc.side else local
                 if (np.abs(offset) <= 14 * HOUR).all() and len(np.unique(offset)) <= 3:
                     columns = (*utc.columns, *local.columns)
-                    return replace(
-                        side, written=utc.written + offset, offset=offset, columns=columns
-                    )
+                    side = replace(side, offset=offset, columns=columns, is_beside_utc=True)
+                    return replace(side, written=utc.written + offset)
     first, *rest = universal or options
     for other in rest:
         apart = pd.Series(other.written - first.written).dropna().median()
@@ -257,33 +272,3 @@ def _with_zone_column(table: Table, stamps: Stamps) -> Stamps:
             hours = pd.Series(table.cells(at)).str.strip().map(ZONE_HOURS).ffill().bfill()
             return replace(stamps, offset=hours.to_numpy(float) * HOUR)
     return stamps
-
-
-def count_stamps(count: int, request: Request) -> Stamps:
-    """Stamps for values that have none: one year of equal steps."""
-    start = pd.Timestamp(
-        request.start or f"{request.year or (2018 if count % 366 else 2020)}-01-01"
-    )
-    time = None
-    if request.step_minutes:
-        time = pd.date_range(start, periods=count, freq=f"{request.step_minutes}min")
-    for days in (365, 366):
-        if time is None and count >= days and count % days == 0 and 1440 % (count // days) == 0:
-            step = f"{1440 * days // count}min"
-            time = pd.date_range(start, start + pd.DateOffset(years=1), freq=step, inclusive="left")
-            if len(time) > count:
-                time = time[(time.month != 2) | (time.day != 29)]
-            elif len(time) < count:
-                raise InputError(
-                    f"has {count:,} values, a leap year's worth, but the year from "
-                    f"{start:%Y-%m-%d} has 365 days; set `year` to a leap year"
-                )
-    if time is None:
-        raise InputError(
-            f"has no dates and times that can be read, and its {count:,} values are not a year of "
-            "equal steps (8,760 hours, say); add a column of stamps such as 2018-01-31 13:00, "
-            "or set `step_minutes` and `start`"
-        )
-    written = time.as_unit("s").asi8.astype(float)
-    reason = f"the file has none, so values are taken in order from {start.day} {start:%B}"
-    return Stamps(written, (), None, "start", reason, is_certain=True, has_year=False)

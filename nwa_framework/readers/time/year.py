@@ -1,5 +1,6 @@
 """Chooses a year of a file, and puts its values on even steps."""
 
+import json
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,7 +58,7 @@ def cut_year(
     clock = timeline.clock
     coverage = _Coverage(clock.wall(start[known]), timeline.length[known])
     span, is_whole = _choose_span(coverage, request, wanted, timeline.is_typical, account)
-    if span == (coverage.first, coverage.last) and not is_whole:
+    if span == (coverage.first, coverage.last) and not is_whole and not stamped.is_dial:
         # Rows without a value at either end are gaps too.
         rows = _Coverage(clock.wall(start), timeline.length)
         span = max(rows.first, span[0] - DAY), min(rows.last, span[1] + DAY)
@@ -204,12 +205,21 @@ def _refuse_several_series(stamped: StampedValues, starts: np.ndarray, values: n
         return
     pairs = pd.DataFrame({"start": starts, "value": values}).drop_duplicates()
     if pairs["start"].duplicated().sum() > repeats / 10:
-        name, value = next(iter(stamped.labels.items()), ("meter", "A"))
+        found = f"has different values for the same time in {repeats:,} rows"
+        if not stamped.labels:
+            raise InputError(
+                f"{found}, and no column tells them apart; if the stamps lack AM and PM, add "
+                "them, or else export one meter at a time"
+            )
+        pairs = ", ".join(f"{_toml(name)} = {_toml(cell)}" for name, cell in stamped.labels.items())
         raise InputError(
-            f"has different values for the same time in {repeats:,} rows, as when several meters "
-            "share a file or stamps lack AM and PM; choose one series with "
-            f"`where = {{ {quoted(name)} = {quoted(value)} }}`, or mend the stamps"
+            f"{found}, as when several meters share a file; choose one series with "
+            f"`where = {{ {pairs} }}`"
         )
+
+
+def _toml(text: str) -> str:
+    return f"'{text}'" if text.isprintable() and "'" not in text else json.dumps(text)
 
 
 def _on_steps(

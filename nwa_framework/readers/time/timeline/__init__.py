@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account, Request
-from nwa_framework.readers.stamped import StampedValues, Stamps
+from nwa_framework.readers.request import DAY, HOUR, MINUTE, Account, Request, in_days
+from nwa_framework.readers.stamped import StampedValues
 from nwa_framework.readers.time.clock import COMMON_RULES, Clock, offset_name
 from nwa_framework.readers.time.dates import sorted_distinct
+from nwa_framework.readers.time.timeline.side import find_side
 
 _USUAL_STEPS = np.array([1, 5, 10, 15, 30, 60]) * MINUTE
 
@@ -51,13 +52,17 @@ def place_in_time(stamped: StampedValues, request: Request, account: Account) ->
     if _has_jitter(written, step):
         written = (written + step // 2) // step * step
         account.note(f"Stamps were rounded to the nearest {step // MINUTE} minutes.")
-    written, is_mixed = _into_one_year(written, step, request, account)
+    written, is_mixed = _into_one_year(written, step, stamps.side, request, account)
     is_typical = is_mixed or not stamps.has_year
+    is_defined = offset is None and stamps.zone is not None and not request.file_timezone
+    if is_defined:
+        account.note(f"Stamps are in {stamps.zone}, as the file's format defines.")
+        request = replace(request, file_timezone=stamps.zone)
     zone = request.file_timezone or request.timezone
 
-    side, reason = _side(stamps, written, offset, step, request, account)
+    side, reason = find_side(stamps, written, offset, step, request, account)
     rule, by_end = None, False
-    if offset is None:
+    if offset is None and not is_defined:
         rule, found_side, by_end = _clock_rule(written, stamped.values, step, side, zone)
         if side is None and found_side == "end":
             side, reason = "end", "the hours that clock changes skip and repeat show it"
@@ -71,12 +76,17 @@ def place_in_time(stamped: StampedValues, request: Request, account: Account) ->
     if is_regular and not stamped.step:
         length = _lengths(written if offset is None else written - offset, step, side == "end")
     # A stamp such as 00:10 or 00:59 lies within its step, whichever side it is said to mark.
-    back = length * (side == "end" and phase_of(written, length) <= step / 10)
+    # Hours of UTC end on the half hour of India's clock, and that is no such stamp.
+    views = [written] if offset is None else [written, written - offset]
+    back = length * (side == "end" and min(phase_of(view, length) for view in views) <= step / 10)
 
     exists = np.ones(len(written), dtype=bool)
     if offset is not None:
         clock = _clock_of_offsets(written, offset, step * (side == "end"), account)
         start = written - back - offset + (clock.offset or 0)
+        named = request.file_timezone
+        if named and Clock.of_zone(named, written).offset != clock.offset:
+            account.warn("`file_timezone` is not used, as the stamps state their own zone.")
     else:
         clock, follows_clock = _clock_of_bare_stamps(written, rule, is_typical, request, account)
         start = written - back
@@ -138,7 +148,7 @@ def _step(written: np.ndarray) -> tuple[int, bool]:
     step = mode(apart) if len(apart) else MINUTE
     if step > DAY:
         raise InputError(
-            f"has a value only every {step / DAY:.0f} days; planning needs steps of 1 to 60 minutes"
+            f"has a value only every {in_days(step)}; planning needs steps of 1 to 60 minutes"
         )
     if (
         DAY % step == 0
@@ -171,12 +181,13 @@ def _lengths(times: np.ndarray, step: int, at_end: bool) -> np.ndarray:
 
 
 def _into_one_year(
-    written: np.ndarray, step: int, request: Request, account: Account
+    written: np.ndarray, step: int, side: str | None, request: Request, account: Account
 ) -> tuple[np.ndarray, bool]:
     """Joins the months of a typical year, which come from different years."""
     if np.ptp(written) < 400 * DAY or not 360 * DAY <= len(written) * step <= 367 * DAY:
         return written, False
-    at_end = step * (written[0] % DAY == step)
+    is_end = side == "end" and written[0] % step == 0 if side else written[0] % DAY == step
+    at_end = step * is_end
     time = pd.DatetimeIndex((written - at_end).astype("M8[s]"))
     is_leap_day = (time.month == 2) & (time.day == 29)
     year = request.year or (2020 if is_leap_day.sum() * step >= DAY else 2018)
@@ -190,38 +201,6 @@ def _into_one_year(
         return written, False
     account.note("The months come from different years, and were joined into one typical year.")
     return moved, True
-
-
-def _side(
-    stamps: Stamps,
-    written: np.ndarray,
-    offset: np.ndarray | None,
-    step: int,
-    request: Request,
-    account: Account,
-) -> tuple[str | None, str]:
-    """Which end of its step a stamp marks, and how that is known."""
-    side, reason = stamps.side, stamps.reason
-    views = [written[[written.argmin(), written.argmax()]]]
-    if offset is not None and request.timezone:
-        local = Clock.of_zone(request.timezone, written)
-        views.append(local.wall(np.sort(written - offset)[[0, -1]] + (local.offset or 0)))
-    for first, last in (view % DAY for view in views):
-        if (
-            side is None
-            and 0 < first <= max(step, HOUR)
-            and first % step == 0
-            and last == 0
-            and (first == step or step < first == HOUR)
-        ):
-            side, reason = "end", "the file begins one step after midnight and ends at midnight"
-    if request.stamps is None or stamps.is_certain:
-        return side, reason
-    if side not in (None, request.stamps):
-        account.warn(
-            f'`stamps` is "{request.stamps}", though they seem to mark the {side}: {reason}.'
-        )
-    return request.stamps, "`stamps` says so"
 
 
 def _clock_rule(

@@ -1,0 +1,62 @@
+"""Southern California Edison's Green Button CSV, in kWh on the Pacific clock.
+
+Older exports have a block for each day and direction; newer ones have a column for each direction.
+"""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import dropwhile
+
+from nwa_framework.readers.definition import Definition
+from nwa_framework.readers.request import Account, Request
+from nwa_framework.readers.tables.cells import cell_kind
+from nwa_framework.readers.tables.delimited import Row
+from nwa_framework.readers.tables.sheets import Sheet
+from nwa_framework.readers.tables.table import Table, find_table, words
+
+_SCE = Definition(
+    "SCE's Green Button CSV",
+    "America/Los_Angeles",
+    "start",
+    units={"Delivered": "kWh", "Received": "kWh"},
+)
+_BLOCK = re.compile(r"energy (delivered|received) time period")
+
+
+def define(table: Table) -> Definition | None:
+    if starts := table.named(r"^energy consumption time period( start)?$"):
+        is_whole = bool(re.search(r"\d[-/]\d", "".join(table.sample(starts[0])[:3])))
+        # Other utilities share the header of the oldest layout, but not the zone.
+        zone = _SCE.zone if table.named("^delivered$") else None
+        name = _SCE.name if zone else "Green Button's CSV"
+        return replace(_SCE, name=name, zone=zone, time_columns=tuple(starts) * is_whole)
+    return None
+
+
+def matches(rows: list[Row]) -> bool:
+    return any(_BLOCK.fullmatch(words(cell)) for row in rows for cell in row[:3])
+
+
+def read(sheet: Sheet, request: Request, account: Account) -> Table:
+    """Moves what was received up beside what was delivered. Rows keep their numbers."""
+    rows: list[Row] = [()] * len(sheet.rows)
+    names, flow, header = {"delivered": "", "received": ""}, "", 0
+    # The hour that is repeated in autumn comes twice in each block.
+    seen: Counter[tuple[str, str]] = Counter()
+    places: dict[tuple[str, int], int] = {}
+    for at, row in enumerate(sheet.rows):
+        period, value, *_ = (*dropwhile(lambda cell: not cell.strip(), row), "", "")
+        if found := _BLOCK.fullmatch(words(period)):
+            header, flow = header if flow else at, found[1]
+            names[flow] = value
+        elif flow and (value.strip() or cell_kind(period) == "stamp"):
+            seen[flow, words(period)] += 1
+            place = places.setdefault((words(period), seen[flow, words(period)]), at)
+            _, delivered, received = rows[place] or ("", "", "")
+            pair = (value, received) if flow == "delivered" else (delivered, value)
+            rows[place] = (period, *pair)
+    rows[header] = ("Time period", *names.values())
+    table = find_table(rows, sheet.separator, request)
+    aliases = [{"Time period"}, {names["delivered"], "Delivered"}, {names["received"], "Received"}]
+    return replace(table, aliases=aliases, definition=_SCE)

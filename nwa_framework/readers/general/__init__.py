@@ -1,0 +1,5 @@
+"""The general reader: finds the stamps and the values in any table.
+
+`reader` reads rows with stamps, `bare` those without, and `month_hour` a day for each month.
+`values` chooses the columns, and `flows` pairs import with export.
+"""

@@ -15,30 +15,36 @@ UNFIT = -5
 _CALENDAR = r"^(year|month|day|hour|minute|weekday|day of \w+|week|index|id|row|no|column 1)$"
 _NEVER = (
     r"\b(flag|status|quality|[km]?varh?|[km]?v arh?|reactive|volt\w*|temp\w*|humidity|id|duration"
-    r"|power factor|pf|hz|frequency|multiplier|esiid)\b|^kv$|\bkv$|^(meter|account) (number|no)$"
+    r"|power factor|pf|hz|frequency|multiplier|esiid)\b"
+    r"|\bkv$|^v\w* v$|^(meter|account) (number|no)$"
 )
 _MONEY = r"price|cost|preis|prix|precio|\b(lmp|lbmp|rrp|spp|rate|tariff|eur|usd|gbp)\b"
 _UNIT = r"( ([kmg]?wh?|[kmg]vah?|load|demand|usage|power|energy|consumption))*"
 NET = rf"^net{_UNIT}$"
+_MAIN_METER = rf"^(net|total|mains?|whole building){_UNIT}$"
+_WHOLE_LOAD = rf"^( (total|net|site|system|building|electric\w*|active|real))*{_UNIT}$"
+_IRRADIANCE = r"irradia|radiation|\b(m 2|m2|ghi|dni|dhi|poa|sun|zenith|g[bdr]? [ihn])\b"
 # Directions are the utility's: it delivers what the site imports.
 _IMPORT = (
     r"\b(import(ed|s)?|delivered|del|forward|fwd|purchased?|from (the )?grid|afname|levering)\b"
-    r"|bezug|\b1 8 0\b"
+    r"|bezug|\b1 8 \d\b"
 )
 _EXPORT = (
     r"\b(export(ed|s)?|received|rec|reverse|surplus|returned|feed ?in|to (the )?grid|injectie"
-    r"|injection|teruglevering)\b|einspeis|\b2 8 0\b"
+    r"|injection|teruglevering)\b|einspeis|\b2 8 \d\b"
 )
-CONSUMPTION = r"cons[uo]m|usage|verbrauch"
-GENERATION = r"\b(gen|generation|generated)\b"
+_CONSUMPTION = r"cons[uo]m|usage|verbrauch"
+_GENERATION = r"\b(gen|generation|generated)\b"
+_NOT_THE_LOAD = (
+    rf"forecast|prognose|residual|{_EXPORT}|{_GENERATION}|\b(pv|solar|min|max|neutral)\b|^in a$"
+)
 # A column's score is the sum of the weights of the patterns in its name.
 _CLUES: dict[Kind, dict[str, int]] = {
     "load": {
-        rf"load|demand|{CONSUMPTION}|last\b|leistung|\bpower\b|{_IMPORT}": 2,
+        rf"load|demand|{_CONSUMPTION}|last\b|leistung|\bpower\b|{_IMPORT}": 2,
         r"\b([kmg]?wh?|energy)\b": 1,
         r"\b(total|gesamt)\b": 1,
-        rf"{NET}|^(total|mains?|whole building){_UNIT}$": 3,
-        rf"forecast|prognose|residual|{_EXPORT}|{GENERATION}|\b(pv|solar|min|max)\b": -3,
+        _NOT_THE_LOAD: -3,
         _MONEY: -9,
     },
     "solar": {
@@ -47,7 +53,7 @@ _CLUES: dict[Kind, dict[str, int]] = {
         r"\b([kmg]?wh?|power|energy)\b": 1,
         r"\b(ac|pv|solar)\b": 1,
         rf"\b(dc|load|demand|wind)\b|{_IMPORT}": -1,
-        rf"irradia|radiation|\b(m 2|m2|ghi|dni|dhi|poa|sun|zenith|g[bdr]? [ihn])\b|{_MONEY}": -9,
+        f"{_IRRADIANCE}|{_MONEY}": -9,
         r"\b(amps?|kv)\b": -9,
     },
     "price": {_MONEY: 2, r"\b(da|day ahead|total)\b": 1, "congestion|loss": -2},
@@ -65,7 +71,7 @@ def flow_of(name: str) -> Flow | None:
     name = words(name)
     is_import, is_export = (bool(re.search(pattern, name)) for pattern in (_IMPORT, _EXPORT))
     if not is_import and not is_export:
-        is_import, is_export = (bool(re.search(each, name)) for each in (CONSUMPTION, GENERATION))
+        is_import, is_export = (bool(re.search(each, name)) for each in (_CONSUMPTION, _GENERATION))
     if is_import == is_export or re.search(r"\bnet\b|forecast", name):
         return None
     return "import" if is_import else "export"
@@ -85,18 +91,34 @@ def numeric_columns(table: Table, taken: tuple[int, ...]) -> list[int]:
 
 def likeliest(table: Table, columns: list[int], kind: Kind) -> int:
     scores = {at: score(table.names[at], kind) for at in columns}
-    names = listed([quoted(table.names[at]) for at in columns])
     best = max(scores.values())
     leaders = [at for at in columns if scores[at] == best]
     is_unnamed = best <= 0 and min(scores.values()) <= UNFIT and len(leaders) > 1
     if best <= UNFIT or (is_unnamed and kind != "load"):
         what = {"load": "load", "solar": "solar power output"}.get(kind, "values")
-        raise InputError(
-            f"has no column of {what} among {names}; export it with one, or set `column`"
-        )
-    if len(leaders) > 1:
-        raise InputError(f"has several columns that could be meant; set `column` to one of {names}")
+        remedy = "export it with one, or set `column`"
+        if kind == "solar" and table.named(_IRRADIANCE):
+            remedy = "download it with PV output, or with all of GHI, DNI and DHI"
+        raise InputError(f"has no column of {what} among {_names(table, columns)}; {remedy}")
+    is_doubtful = len(leaders) > 1
+    if kind == "load" and not any(map(_is_whole_load, (table.names[at] for at in leaders))):
+        # One circuit among a building's may be called a load.
+        if len(mains := [at for at in table.named(_MAIN_METER) if at in columns]) == 1:
+            return mains[0]
+        varying = [at for at in columns if scores[at] >= 0 and table.varies(at)]
+        is_doubtful |= leaders[0] not in varying and len(varying) > 1
+    if is_doubtful:
+        fit = _names(table, [at for at in columns if scores[at] > UNFIT])
+        raise InputError(f"has several columns that could be meant; set `column` to one of {fit}")
     return leaders[0]
+
+
+def _is_whole_load(name: str) -> bool:
+    return bool(re.search(_WHOLE_LOAD, f" {words(name)}"))
+
+
+def _names(table: Table, columns: list[int]) -> str:
+    return listed([quoted(table.names[at]) for at in columns])
 
 
 def warn_of_rivals(
@@ -109,7 +131,8 @@ def warn_of_rivals(
         quoted(table.names[at])
         for at in others
         if (points := score(table.names[at], kind)) >= least
-        if points >= 2 or len(set(table.sample(at))) > 1
+        if points >= 2
+        or (table.varies(at) and not re.search(_NOT_THE_LOAD, words(table.names[at])))
     ]
     if rivals:
         account.warn(

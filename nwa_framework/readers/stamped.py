@@ -60,9 +60,20 @@ class StampedValues:
 
     def less(self, export: "StampedValues") -> "StampedValues":
         """With an export that has rows of its own. Repeated stamps pair off in their order."""
-        rows = export._keys().get_indexer(self._keys())
-        values = np.where(rows < 0, np.nan, export.values[rows])
-        return replace(self, export=replace(export, stamps=self.stamps, values=values, cells=None))
+        own, theirs = self._keys(), export._keys()
+        alone = np.flatnonzero(~theirs.isin(own))
+        rows, extra = theirs.get_indexer(own), export.stamps.of_rows(alone)
+        stamps = replace(self.stamps, written=np.r_[self.stamps.written, extra.written])
+        if self.stamps.offset is not None and extra.offset is not None:
+            stamps = replace(stamps, offset=np.r_[self.stamps.offset, extra.offset])
+        exported = np.r_[np.where(rows < 0, np.nan, export.values[rows]), export.values[alone]]
+        return replace(
+            self,
+            stamps=stamps,
+            values=np.r_[self.values, np.full(len(alone), np.nan)],
+            cells=None if self.cells is None else np.r_[self.cells, [""] * len(alone)],
+            export=replace(export, stamps=stamps, values=exported, cells=None),
+        )
 
     def _keys(self) -> pd.MultiIndex:
         offset = 0 if self.stamps.offset is None else self.stamps.offset

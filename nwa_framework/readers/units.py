@@ -20,7 +20,7 @@ _FIGURE = re.compile(r"(?i)\d\s*[kmg]?(w|va)|(w[hp]?|va)\W+\d")
 # A bare VA or A is as often a state, a phase or a feeder, so it counts only in brackets or alone.
 _BARE = re.compile(r"(?:[(\[]|(?i:units?|uom)\W+) ?(VAh?|k?A) ?(?:[)\]]|$)")
 _PHASE = r"(a|b|c|l?[123]|avg|average|mean|phase|ph)"
-_CURRENT = re.compile(rf"\b(amps?|amperes?)\b|\bcurrents?( {_PHASE})*$|^i ?{_PHASE}$")
+_CURRENT = re.compile(rf"\b(amps?|amperes?)\b|\bcurrents?( {_PHASE})*$|^i ?{_PHASE}( a)?$")
 
 
 def unit_texts(table: Table, column: int | None, in_cells: set[str]) -> list[tuple[str, str]]:
@@ -63,10 +63,11 @@ def power_unit(texts: list[tuple[str, str]]) -> tuple[str, str] | None:
         if len(units) == 1:
             return units[0], place
         if units and is_data:
-            raise InputError(
-                f"mixes {' and '.join(units)} in {place}; "
-                "choose the rows of one with `where`, or convert them"
-            )
+            remedy = "convert them to one"
+            if name := place.partition("column ")[2]:
+                unit = max(units, key=is_real)
+                remedy = f"choose the rows of one, as with `where = {{ {name} = '{unit}' }}`"
+            raise InputError(f"mixes {' and '.join(units)} in {place}; {remedy}")
         if units:
             return None
     return None

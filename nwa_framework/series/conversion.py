@@ -53,13 +53,13 @@ def multiplied(values: np.ndarray, series: Series, account: Account) -> np.ndarr
 
 def with_meaning(stamped: StampedValues, series: Series, account: Account) -> StampedValues:
     """Blanks codes for no value, and settles whether the rest are a dial's, which moves stamps."""
-    is_energy = False
+    unit: str | None = None
     if isinstance(series, LoadProfile | SolarProfile):
         export = stamped.export and _without_missing_codes(stamped.export, account)
         stamped = replace(_without_missing_codes(stamped, account), export=export)
         unit = series.unit or (power_unit(stamped.unit_texts) or ("", ""))[0]
-        is_energy = unit.endswith("h") or (not unit and isinstance(series, LoadProfile))
-    return dials.settle_dial(stamped, shared_key(series, "dial"), is_energy, account)
+        unit = unit or ("per_unit" if isinstance(series, SolarProfile) else "")
+    return dials.settle_dial(stamped, shared_key(series, "dial"), unit, account)
 
 
 def convert_file(

@@ -18,27 +18,23 @@ _MOST_FALLS, _MOST_FALLS_IF_NAMED = 0.01, 0.15
 
 
 def settle_dial(
-    stamped: StampedValues, asked: bool | None, is_energy: bool, account: Account
+    stamped: StampedValues, asked: bool | None, unit: str | None, account: Account
 ) -> StampedValues:
-    """The values, with `is_dial` as the key, the format or their own rise says."""
+    """The values, with `is_dial` as the key, the format or their own rise says.
+
+    `unit` is empty if none is stated, and None for values that no meter measures.
+    """
     values = stamped.values[np.argsort(stamped.stamps.written, kind="stable")]
-    change = np.diff(values[np.isfinite(values)])
-    rises, falls = (change > 0).sum(), (change < 0).sum()
+    values = values[np.isfinite(values)]
     is_dial = stamped.is_dial if asked is None else asked
-    if asked is None and stamped.is_dial and falls > rises / 2 and not _is_smooth(values):
+    if is_dial is None:
+        is_dial = unit is not None and _looks_like_dial(values, stamped.column, unit, account)
+    elif is_dial and asked is None and _often_falls(values):
         is_dial = False
         account.warn(
             "The file calls its values a running total, but they often fall, and were read as "
             "the energy of each step; set `dial` to false to accept this, or to true."
         )
-    if is_dial is None:
-        most = _MOST_FALLS_IF_NAMED if re.search(_NAMED, words(stamped.column)) else _MOST_FALLS
-        is_dial = bool(is_energy and rises >= _FEWEST_RISES and falls <= most * rises)
-        if is_dial:
-            account.warn(
-                f"{quoted(stamped.column)} keeps rising, like a meter's running total, so its "
-                "differences were read; set `dial` to true to accept this, or to false."
-            )
     elif is_dial:
         account.note("The values are a meter's running total, so their differences were read.")
     if not is_dial:
@@ -49,10 +45,31 @@ def settle_dial(
     return replace(stamped, stamps=stamps, is_dial=True, cells=None)
 
 
-def _is_smooth(values: np.ndarray) -> bool:
-    """A dial of net energy runs both ways, but each step moves it by little of its range."""
-    known = values[np.isfinite(values)]
-    return bool(np.abs(np.diff(known)).mean() < 0.01 * np.abs(known).mean())
+def _looks_like_dial(values: np.ndarray, column: str, unit: str, account: Account) -> bool:
+    change = np.diff(values)
+    rises, falls = (change > 0).sum(), change < 0
+    if rises < _FEWEST_RISES or falls.sum() > _MOST_FALLS_IF_NAMED * rises:
+        return False
+    is_named = bool(re.search(_NAMED, words(column)))
+    if (not unit or unit.endswith("h")) and (is_named or falls.sum() <= _MOST_FALLS * rises):
+        account.warn(
+            f"{quoted(column)} keeps rising, like a meter's running total, so its differences "
+            "were read; set `dial` to true to accept this, or to false."
+        )
+        return True
+    if (values[1:][falls] < values[:-1][falls] / 5).all():
+        account.warn(
+            f"{quoted(column)} only rises or restarts, like a meter's running total, but was read "
+            "as it stands; set `dial` to false to accept this, or to true with a `unit` of energy."
+        )
+    return False
+
+
+def _often_falls(values: np.ndarray) -> bool:
+    """A dial of net energy runs both ways too, but each step moves it by little of its size."""
+    change = np.diff(values)
+    is_jumpy = np.abs(change).sum() > 0.01 * np.abs(values).sum()
+    return bool(is_jumpy and (change < 0).sum() > (change > 0).sum() / 2)
 
 
 def differences(values: np.ndarray, timeline: Timeline, account: Account) -> np.ndarray:

@@ -105,6 +105,12 @@ def test_directions_in_rows(file):
     assert_reads(file, time, out, where={"Read Type": labels[1]})
 
 
+def test_one_row_a_step_with_its_direction(file):
+    labels = np.where(NET > 0, "Delivered", "Received").astype(object)
+    labels[5] = "DELIVERED "
+    assert_reads(write(file, "t,kW,Direction", iso(TIME), abs(NET), labels), TIME, NET)
+
+
 def test_directions_in_rows_of_a_day(file):
     days = np.stack([KW.reshape(365, 24), OUT.reshape(365, 24)], axis=1).reshape(730, 24)
     header = ",".join(["Date", "CON/GEN", *(f"{hour:02}:00" for hour in range(24))])
@@ -118,6 +124,12 @@ def test_a_main_meter_is_found_among_its_submeters(file):
     assert "is the sum of the other columns" in said(assert_reads(file, TIME, KW, unit="kW"))
     write(file, "t,Cooling,Exit sign load,NET", iso(TIME), *parts[:2], KW)
     assert "over 'Cooling', 'Exit sign load'" in said(assert_reads(file, TIME, KW, unit="kW"))
+
+
+def test_a_constant_circuit_is_not_taken_for_the_load(file):
+    write(file, "t,Cooling,Exit sign load,Plugs", iso(TIME), KW, [0.4] * 8760, KW / 2)
+    with pytest.raises(InputError, match="set `column` to one of 'Cooling'"):
+        read_load(file, unit="kW")
 
 
 def test_a_choice_by_name_names_the_other_columns(file):
@@ -164,6 +176,29 @@ def test_a_dial_is_differenced(file, zone, way):
 def test_dials_of_import_and_export_take_the_multiplier(file):
     write(file, "t,1.8.0 kWh,2.8.0 kWh", instants(TIME), dial(KW / 40, 9), dial(OUT / 40, 0))
     np.testing.assert_allclose(read_load(file, multiplier=40)[1] * 1000, NET, atol=1e-6)
+
+
+def test_the_registers_of_tariff_periods_add_up(file):
+    night = TIME.hour < 7
+    registers = [dial(kwh * period) for kwh in (KW, OUT) for period in (night, ~night)]
+    header = "t,Import T1 kWh,Import T2 kWh,Export T1 kWh,Export T2 kWh"
+    write(file, header, instants(TIME), *registers)
+    np.testing.assert_allclose(read_load(file)[1] * 1000, NET, atol=1e-6)
+    write(file, header.replace("T", "meter "), instants(TIME), *registers)
+    with pytest.raises(InputError, match="set `column`"):
+        read_load(file)
+
+
+def test_a_total_that_restarts_each_day(file):
+    today = np.r_[0, KW.reshape(365, 24).cumsum(axis=1).ravel()]
+    write(file, "t,kWh", instants(TIME), today)
+    assert "only rises or restarts" in inspect_file(file).warnings[0]
+    values = read_load(file, dial=True)[1] * 1000
+    np.testing.assert_allclose(values[TIME.hour > 0], KW[TIME.hour > 0])
+
+
+def test_a_plain_load_is_not_passed_over_for_a_total(file):
+    assert_reads(write(file, "t,Load kW,Total kW", iso(TIME), KW, KW * 3), TIME, KW)
 
 
 def test_a_dial_of_net_energy_runs_both_ways(file):

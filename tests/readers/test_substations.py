@@ -66,6 +66,7 @@ def test_real_power_is_read_where_the_file_has_it(file):
     [
         "Phase A Amps,Phase B Amps,Phase C Amps",
         "IA,IB,IC",
+        "IA,IB,IC\n,A,A,A",
         "Current L1 (A),Current L2 (A),Current L3 (A)",
         "Red phase amps,Yellow phase amps,Blue phase amps",
         "F7_AMPS_A,F7_AMPS_B,F7_AMPS_C",
@@ -80,10 +81,29 @@ def test_three_phases_of_amps(file, header):
     assert_reads(file, TIME, KW * 1.1, voltage_kv=11, power_factor=0.9, column=2)
 
 
+def test_the_advice_on_mixed_units_works(file):
+    write(
+        file,
+        "time,unit,value",
+        iso(TIME).repeat(2),
+        ["kVA", "kW"] * 8760,
+        np.c_[KW / 0.9, KW].ravel(),
+    )
+    with pytest.raises(InputError, match="mixes kVA and kW") as error:
+        read_load(file)
+    assert_reads(file, TIME, KW, where=advised(error.value, "where"))
+
+
 def test_one_column_of_amps(file):
     write(file, "time,Feeder 7", iso(TIME), AMPS)
     assert_reads(file, TIME, KW, voltage_kv=11, power_factor=0.9)
     assert_reads(file, TIME, KW * 1000, unit="kA", voltage_kv=11, power_factor=0.9)
+
+
+def test_amps_beside_an_unnamed_column_are_read_only_with_a_voltage(file):
+    write(file, "time,Feeder 7,Amps", iso(TIME), KW * 2, AMPS)
+    assert_reads(file, TIME, KW * 2, unit="kW")
+    assert_reads(file, TIME, KW, voltage_kv=11, power_factor=0.9)
 
 
 def test_three_phases_of_power_add_up(file):

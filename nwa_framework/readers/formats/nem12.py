@@ -18,13 +18,18 @@ from nwa_framework.readers.stamped import StampedValues, Stamps
 from nwa_framework.readers.tables.delimited import Row
 from nwa_framework.readers.tables.numbers import parse_numbers
 from nwa_framework.readers.tables.sheets import Sheet
-from nwa_framework.readers.units import in_mega, power_unit
+from nwa_framework.readers.units import in_mega
 
 # Suffixes take the market's view: it exports (E) what the site imports, and takes in B.
 _IMPORT, _EXPORT = "E", "B"
 _MARKET_TIME, _WESTERN_TIME = "UTC+10:00", "UTC+08:00"
 _WESTERN_NMI = re.compile(r"80(0[1-9]|1\d|20)")
 _QUALITY = re.compile(r"[AEFNSV]\d{0,2}")
+_UNITS = {
+    (prefix + unit).lower(): prefix + unit
+    for prefix in ("", "k", "M")
+    for unit in ("W", "Wh", "VA", "VAh")
+}
 _AGAIN = "download the file again"
 
 
@@ -34,7 +39,7 @@ class _Day:
     quality: np.ndarray
     """A letter for each value: actual, estimated, substituted (S or F), or N for none."""
     unit: str
-    updated: float
+    updated: int
 
 
 @dataclass
@@ -50,10 +55,19 @@ class _Channel:
 def matches(rows: list[Row]) -> bool:
     """Some distributors leave out the 100 record."""
     records = [[cell.strip().upper() for cell in (*row, *[""] * 9)[:9]] for row in rows]
-    return any(row[:2] in (["100", "NEM12"], ["100", "NEM13"]) for row in records) or (
-        any(row[0] == "200" and re.fullmatch(r"[A-Z]\w", row[4]) for row in records)
-        and any(row[0] == "300" and re.fullmatch(r"\d{8}", row[1]) for row in records)
+    opening = {(_digits(row[0]), row[1]) for row in records}
+    return bool(opening & {("100", "NEM12"), ("100", "NEM13")}) or (
+        any(_digits(row[0]) == "200" and re.fullmatch(r"[A-Z]\w", row[4]) for row in records)
+        and any(kind == "300" and len(_digits(date)) == 8 for kind, date in opening)
     )
+
+
+def _digits(cell: str) -> str:
+    """A whole number, however a spreadsheet has shown it; empty if the cell holds none."""
+    if cell.isdecimal() or not cell[:1].isdigit():
+        return cell * cell.isdecimal()
+    number = parse_numbers([cell]).values[0]
+    return f"{number:.0f}" if number % 1 == 0 else ""
 
 
 def read(sheet: Sheet, request: Request, account: Account) -> StampedValues:
@@ -86,14 +100,15 @@ def _meters(rows: list[Row], request: Request, account: Account) -> dict[str, li
     channel, day, unit, count = None, None, "", 0
     for number, row in enumerate(rows, start=1):
         kind, *cells = [cell.strip() for cell in (*row, *[""] * 9)]
+        kind = _digits(kind)
         if kind == "100" and cells[0].upper() == "NEM13":
             raise InputError(
                 "is NEM13, which has one reading a bill; ask for the interval data, in NEM12"
             )
         if kind == "200":
-            nmi, suffix, unit, minutes = cells[0], cells[3].upper(), cells[6], cells[7]
-            if not minutes.isdigit() or not int(minutes) or 1440 % int(minutes):
-                raise InputError(f"row {number:,}: {quoted(minutes)} is no interval; {_AGAIN}")
+            nmi, suffix, unit, minutes = cells[0], cells[3].upper(), cells[6], _digits(cells[7])
+            if not minutes or not int(minutes) or 1440 % int(minutes):
+                raise InputError(f"row {number:,}: {quoted(cells[7])} is no interval; {_AGAIN}")
             channel = meters.setdefault(nmi, {}).setdefault(suffix, _Channel(suffix))
             count, day = 1440 // int(minutes), None
         elif kind == "300":
@@ -104,8 +119,8 @@ def _meters(rows: list[Row], request: Request, account: Account) -> dict[str, li
             if not np.array_equal(earlier.values, day.values, equal_nan=True):
                 account.note("Where a day is given again, its latest version was read.")
                 channel.days[date] = earlier if earlier.updated > day.updated else day
-        elif kind == "400" and day is not None and cells[0].isdigit() and cells[1].isdigit():
-            day.quality[int(cells[0]) - 1 : int(cells[1])] = cells[2][:1].upper()
+        elif kind == "400" and day is not None and all(span := list(map(_digits, cells[:2]))):
+            day.quality[int(span[0]) - 1 : int(span[1])] = cells[2][:1].upper()
     found = {nmi: [each for each in its.values() if each.days] for nmi, its in meters.items()}
     if not any(found.values()):
         raise InputError(f"is NEM12 without interval data (300 records); {_AGAIN}")
@@ -113,7 +128,7 @@ def _meters(rows: list[Row], request: Request, account: Account) -> dict[str, li
 
 
 def _day(cells: list[str], count: int, unit: str, row: int, request: Request) -> tuple[int, _Day]:
-    date = pd.to_datetime(cells[0], format="%Y%m%d", errors="coerce")
+    date = pd.to_datetime(_digits(cells[0]), format="%Y%m%d", errors="coerce")
     if pd.isna(date):
         raise InputError(f"row {row:,}: {quoted(cells[0])} is no date such as 20230131; {_AGAIN}")
     filled = max(at for at, cell in enumerate(cells) if cell) + 1
@@ -125,14 +140,19 @@ def _day(cells: list[str], count: int, unit: str, row: int, request: Request) ->
         )
     # No thousands marks are allowed, so a comma is a spreadsheet's decimal mark.
     numbers = parse_numbers(cells[1:end], request.decimal, lambda cell: ".,"["," in cell])
-    updated = cells[end + 3].ljust(14, "0")
+    updated = int(_digits(cells[end + 3]).ljust(14, "0"))
     quality = np.full(count, cells[end][:1].upper(), dtype="U1")
-    day = _Day(numbers.values, quality, unit, float(updated) if updated.isdigit() else 0)
+    day = _Day(numbers.values, quality, unit, updated)
     return int(date.timestamp()), day
 
 
-def _unit(text: str) -> str | None:
-    return (power_unit([("column", text)]) or (None,))[0]
+def _unit(text: str, channel: _Channel) -> str:
+    if text.lower() not in _UNITS:
+        raise InputError(
+            f"channel {channel.suffix} is in {quoted(text)}, which is no unit of load; "
+            "set `column` to a channel in kWh"
+        )
+    return _UNITS[text.lower()]
 
 
 def _choose(
@@ -141,8 +161,7 @@ def _choose(
     """The channels to add up, and those to subtract."""
     names = listed([f'"{each.suffix}" ({each.unit})' for each in channels])
     imports, exports = (
-        [each for each in channels if each.suffix[:1] == letter and "W" in each.unit.upper()]
-        for letter in (_IMPORT, _EXPORT)
+        [each for each in channels if each.suffix[:1] == letter] for letter in (_IMPORT, _EXPORT)
     )
     if request.column is not None:
         by_name = {each.suffix: [each] for each in channels} | {
@@ -152,11 +171,6 @@ def _choose(
         chosen = by_name.get(request.column.strip().upper())
         if not chosen:
             raise InputError(f"has no channel {quoted(request.column)}; set `column` to {names}")
-        if _unit(chosen[0].unit) is None:
-            raise InputError(
-                f"channel {chosen[0].suffix} is in {quoted(chosen[0].unit)}, which is not a load; "
-                f"set `column` to another of {names}"
-            )
         return chosen, []
     chosen, taken = (exports, []) if request.kind == "solar" else (imports, exports)
     if not chosen:
@@ -170,17 +184,17 @@ def _choose(
 def _added_up(channels: list[_Channel], step: int, zone: str, account: Account) -> StampedValues:
     """In the unit of the first day. A step is a gap if no channel has it, or one says N."""
     first = channels[0].unit
-    unit = _unit(first) or ""
+    unit = _unit(first, channels[0])
     parts = {}
     for channel in channels:
         dates, rows = sorted(channel.days), []
         for day in map(channel.days.__getitem__, dates):
-            own, split = _unit(day.unit) or "", DAY // len(day.values) // step
+            own, split = _unit(day.unit, channel), DAY // len(day.values) // step
             if own.lstrip("kMG") != unit.lstrip("kMG"):
                 raise InputError(
                     f"mixes {quoted(first)} and {quoted(day.unit)}; set `column` to one channel"
                 )
-            scale = in_mega(own) / in_mega(unit) if own else 1
+            scale = in_mega(own) / in_mega(unit)
             values = np.where(day.quality == "N", np.nan, day.values) * scale
             rows.append(np.repeat(values / (split if unit.endswith("h") else 1), split))
         time = (np.array(dates)[:, None] + np.arange(0, DAY, step)).ravel()

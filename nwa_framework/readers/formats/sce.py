@@ -6,7 +6,6 @@ Older exports have a block for each day and direction; newer ones have a column 
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import dropwhile
 
 from nwa_framework.readers.definition import Definition
 from nwa_framework.readers.request import Account, Request
@@ -35,21 +34,33 @@ def define(table: Table) -> Definition | None:
 
 
 def matches(rows: list[Row]) -> bool:
-    return any(_BLOCK.fullmatch(words(cell)) for row in rows for cell in row[:3])
+    return any(map(_header, rows))
+
+
+def _header(row: Row) -> tuple[str, tuple[int, int]] | None:
+    """The direction of the block that a row opens, and its columns of periods and of usage."""
+    names = [words(cell) for cell in row[:9]] if "period" in "".join(row).lower() else []
+    usage = [at for at, name in enumerate(names) if name.startswith("usage")]
+    for at, name in enumerate(names if usage else ()):
+        if found := _BLOCK.fullmatch(name):
+            return found[1], (at, usage[0])
+    return None
 
 
 def read(sheet: Sheet, request: Request, account: Account) -> Table:
     """Moves what was received up beside what was delivered. Rows keep their numbers."""
     rows: list[Row] = [()] * len(sheet.rows)
     names, flow, header = {"delivered": "", "received": ""}, "", 0
+    columns = (0, 1)
     # The hour that is repeated in autumn comes twice in each block.
     seen: Counter[tuple[str, str]] = Counter()
     places: dict[tuple[str, int], int] = {}
     for at, row in enumerate(sheet.rows):
-        period, value, *_ = (*dropwhile(lambda cell: not cell.strip(), row), "", "")
-        if found := _BLOCK.fullmatch(words(period)):
-            header, flow = header if flow else at, found[1]
-            names[flow] = value
+        cells = [*row, *[""] * (max(columns) + 1 - len(row))]
+        period, value = (cells[column] for column in columns)
+        if found := _header(row):
+            header, (flow, columns) = header if flow else at, found
+            names[flow] = row[columns[1]]
         elif flow and (value.strip() or cell_kind(period) == "stamp"):
             seen[flow, words(period)] += 1
             place = places.setdefault((words(period), seen[flow, words(period)]), at)

@@ -13,12 +13,16 @@ from nwa_framework.readers.stamped import StampedValues
 from nwa_framework.readers.tables.table import Table, words
 from nwa_framework.readers.units import power_unit
 
+_TARIFF_PERIOD = re.compile(
+    r"\b((t|tariff?|rate) ?\d|[hn]t|(off ?|on )?peak|day|night)\b|(?<=\b[12] 8 )[1-9]"
+)
 _MOST_LABELS = 12
+_MOST_STRAY = 0.02
 
 
 class Pair(NamedTuple):
-    imported: int
-    exported: int
+    imports: tuple[int, ...]
+    exports: tuple[int, ...]
     others: list[int]
     """The columns that the pair does not account for."""
 
@@ -29,25 +33,33 @@ def flow_columns(table: Table, columns: list[int], account: Account) -> Pair | N
     imports, exports = (_of_flow(names, flow) for flow in ("import", "export"))
     if not imports or not exports:
         return None
-    # A meter may log each direction twice, as energy and as power.
-    if len({_without_unit(names[at]) for at in imports}) > 1:
-        return None
-    imported, unit = imports[0], _unit(names[imports[0]])
-    fitting = [at for at in exports if _unit(names[at]) == unit] or exports
+    unit = _unit(names[imports[0]])
     others = [at for at in columns if at not in (*imports, *exports, *nets)]
-    is_metered = is_metered_flow(names[fitting[0]])
-    is_outdone = any(
-        score(table.names[at], "load") > score(names[imported], "load") for at in others
-    )
-    # What a site generates is no export, beside an import that is already net of it.
-    if len(fitting) > 1 or is_outdone or (is_metered_flow(names[imported]) and not is_metered):
+    imported, exported = (_registers(names, each, unit) for each in (imports, exports))
+    if not imported or not exported:
         return None
-    if not is_metered and not nets:
+    taken, given = names[imported[0]], names[exported[0]]
+    is_outdone = any(score(table.names[at], "load") > score(taken, "load") for at in others)
+    # What a site generates is no export, beside an import that is already net of it.
+    if is_outdone or (is_metered_flow(taken) and not is_metered_flow(given)):
+        return None
+    if not is_metered_flow(given) and not nets:
         account.warn(
-            f"{quoted(names[fitting[0]])} was subtracted from {quoted(names[imported])}. If the "
-            "load is already net of it, or the study adds it as solar, set `column` to the load."
+            f"{quoted(given)} was subtracted from {quoted(taken)}. If the load is already net of "
+            "it, or the study adds it as solar, set `column` to the load."
         )
-    return Pair(imported, fitting[0], others)
+    return Pair(imported, exported, others)
+
+
+def _registers(names: dict[int, str], columns: list[int], unit: str | None) -> tuple[int, ...]:
+    """One direction's column, or its one for each tariff period; none if they are several meters'.
+
+    A meter may log each direction twice, as energy and as power.
+    """
+    columns = [at for at in columns if _unit(names[at]) == unit] or columns
+    periods = [_TARIFF_PERIOD.subn("", words(names[at])) for at in columns]
+    is_split = len(set(periods)) == 1 and periods[0][1] > 0
+    return tuple(columns) if is_split or len(columns) == 1 else ()
 
 
 def _of_flow(names: dict[int, str], flow: str) -> list[int]:
@@ -55,12 +67,8 @@ def _of_flow(names: dict[int, str], flow: str) -> list[int]:
     return [at for at in found if is_metered_flow(names[at])] or found
 
 
-def _unit(name: str) -> tuple[str, str] | None:
-    return power_unit([("", name)])
-
-
-def _without_unit(name: str) -> str:
-    return re.sub(r"\b([kmg]?wh?|energy|power|demand)\b| ", "", words(name))
+def _unit(name: str) -> str | None:
+    return (power_unit([("", name)]) or (None,))[0]
 
 
 def warn_of_lone_flow(name: str, others: list[str], account: Account) -> None:
@@ -82,7 +90,12 @@ def flow_labels(table: Table, is_data: np.ndarray) -> np.ndarray | None:
     for at, kind in enumerate(table.kinds):
         sample = set(table.sample(at)) if kind == "text" else set()
         if len(sample) <= _MOST_LABELS and any(map(flow_of, sample)):
-            labels = np.array([cell.strip() for cell in table.cells(at)], dtype=object)
+            codes, cells = pd.factorize(np.array(table.cells(at), dtype=object))
+            spelling: dict[str, str] = {}
+            labels = np.array(
+                [spelling.setdefault(words(c), c.strip()) for c in cells], dtype=object
+            )
+            labels = labels[codes]
             flows = [flow_of(label) for label in _active(labels[is_data])]
             if flows.count("export") == 1 and flows.count("import") == len(flows) - 1 <= 1:
                 return labels
@@ -90,8 +103,12 @@ def flow_labels(table: Table, is_data: np.ndarray) -> np.ndarray | None:
 
 
 def _active(labels: np.ndarray) -> list[str]:
-    """The distinct labels, without those of reactive power and the like."""
-    return [label for label in pd.unique(labels) if label and score(label, "load") > UNFIT]
+    """The distinct labels, without those of reactive power and the like, or of a few stray rows."""
+    return [
+        label
+        for label, share in pd.Series(labels).value_counts(normalize=True).items()
+        if score(label, "load") > UNFIT and (flow_of(label) or share > _MOST_STRAY)
+    ]
 
 
 def label_asked(labels: np.ndarray, table: Table, column: str | None) -> str | None:
@@ -119,10 +136,13 @@ def by_flow(
         return replace(part, column=label, unit_texts=texts + stamped.unit_texts[2:])
 
     found = {flow_of(label): label for label in _active(labels)}
+    if "import" not in found:
+        if request.kind == "load" and not (request.where or asked):
+            warn_of_lone_flow(found["export"], [], account)
+        return stamped
+    if others := [quoted(label) for label in pd.unique(labels) if label not in found.values()]:
+        account.note(f"Left out the rows of {listed(others)}.")
     if asked is not None:
         return rows(asked)
-    if request.kind == "load" and "import" in found:
-        return rows(found["import"]).less(rows(found["export"]))
-    if request.kind == "load" and not request.where:
-        warn_of_lone_flow(found["export"], [], account)
-    return rows(found["export"])
+    exported = rows(found["export"])
+    return rows(found["import"]).less(exported) if request.kind == "load" else exported

@@ -61,8 +61,7 @@ def _a_row_a_step(
             raise InputError(f"{error}. It is also too short: {rows}, not a year") from error
         raise
     _check_later_headers(table, stamps, choice.columns[0], account)
-    columns = [at for at in (*choice.columns, choice.export) if at is not None]
-    return read_values(table, choice, stamps, request, account), columns
+    return read_values(table, choice, stamps, request, account), [*choice.columns, *choice.exports]
 
 
 def _a_row_a_day(

@@ -1,7 +1,7 @@
 """Chooses the columns that hold a table's values, and reads them."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
@@ -27,8 +27,8 @@ _SUM_TOLERANCE = 0.01
 @dataclass(frozen=True)
 class Choice:
     columns: tuple[int, ...]
-    """One column, or the three of its phases."""
-    export: int | None = None
+    """One column, or the phases or tariff registers that make up the values."""
+    exports: tuple[int, ...] = ()
 
 
 def choose_values(
@@ -44,10 +44,10 @@ def choose_values(
     columns, kind = numeric_columns(table, taken), request.kind
     choice = None
     if kind == "load":
-        columns = _of_best_quantity(table, columns)
+        columns = _of_best_quantity(table, columns, request.unit)
         phases = _phases(table, columns)
         if pair := flow_columns(table, columns, account):
-            choice, columns = Choice((pair.imported,), pair.exported), pair.others
+            choice, columns = Choice(pair.imports, pair.exports), pair.others
         elif (total := _total(table, columns)) is not None and total not in phases:
             account.note(f"{quoted(table.names[total])} is the sum of the other columns.")
             return Choice((total,))
@@ -55,9 +55,12 @@ def choose_values(
             choice = Choice(phases)
     choice = choice or Choice((likeliest(table, columns, kind),))
     name = table.names[choice.columns[0]]
-    others = [at for at in columns if at not in (*choice.columns, choice.export)]
-    warn_of_rivals(table, quoted(name), score(name, kind), others, kind, account)
-    if kind == "load" and choice.export is None:
+    others = [at for at in columns if at not in choice.columns + choice.exports]
+    chosen = " less ".join(
+        listed([quoted(table.names[at]) for at in part]) for part in astuple(choice) if part
+    )
+    warn_of_rivals(table, chosen, score(name, kind), others, kind, account)
+    if kind == "load" and not choice.exports:
         warn_of_lone_flow(name, [table.names[at] for at in others], account)
     return choice
 
@@ -66,16 +69,21 @@ def _unit_of(name: str) -> str:
     return (power_unit([("the header", name)]) or ("", ""))[0]
 
 
-def _of_best_quantity(table: Table, columns: list[int]) -> list[int]:
+def _of_best_quantity(table: Table, columns: list[int], asked: str | None) -> list[int]:
     """Real power makes apparent power needless, and either makes amps needless."""
     units = {at: _unit_of(table.names[at]) for at in columns}
-    ranks = {
-        at: 2 if unit in AMPS else int(not is_real(unit)) for at, unit in units.items() if unit
-    }
     scores = {at: score(table.names[at], "load") for at in columns}
-    # A column such as "Load" names no unit, and may well be real power.
-    usable = [ranks.get(at, 0) for at in columns if scores[at] >= (0 if at in ranks else 2)]
-    return [at for at in columns if ranks.get(at, 0) <= min(usable, default=2)]
+    fit = [at for at in columns if scores[at] >= 0]
+    amps = [at for at in columns if units[at] in AMPS]
+    apparent = [at for at in columns if "VA" in units[at]]
+    if asked in AMPS and amps:
+        return amps
+    # A column that names no unit may well be real power.
+    if any(is_real(units[at]) or (not units[at] and scores[at] >= 2) for at in fit):
+        return [at for at in columns if at not in amps + apparent]
+    if any(at not in amps and table.varies(at) for at in fit):
+        return [at for at in columns if at not in amps]
+    return amps or columns
 
 
 def _total(table: Table, columns: list[int]) -> int | None:
@@ -123,12 +131,14 @@ def read_values(
         # Powers add up over the phases, while √3 × V × I takes their mean current.
         unit = request.unit or (power_unit(texts) or ("", ""))[0]
         is_power = unit not in AMPS
-        account.note(f"Phases {listed(names)} were {'added up' if is_power else 'averaged'}.")
-        name = ", ".join(table.names[at] for at in choice.columns)
-        stamped = replace(stamped, values=values / (1 if is_power else 3), column=name, cells=None)
-    if choice.export is None:
+        account.note(f"Columns {listed(names)} were {'added up' if is_power else 'averaged'}.")
+        name = (" + " if is_power else ", ").join(table.names[at] for at in choice.columns)
+        stamped = replace(
+            stamped, values=values / (1 if is_power else len(names)), column=name, cells=None
+        )
+    if not choice.exports:
         return stamped
-    export = read_values(table, Choice((choice.export,)), stamps, request, account)
+    export = read_values(table, Choice(choice.exports), stamps, request, account)
     return replace(stamped, export=export)
 
 

@@ -54,6 +54,9 @@ class Table:
         cells = [row[column].strip() for row in spread_sample(self.rows) if len(row) > column]
         return [cell for cell in cells if cell]
 
+    def varies(self, column: int) -> bool:
+        return len(set(self.sample(column))) > 1
+
     def sampled(self) -> "Table":
         """A few rows from all over the table."""
         return replace(self, rows=list(spread_sample(self.rows)))
@@ -214,8 +217,8 @@ def _names(
         values = [cell for cell in _cells_of_kind(lower, kinds, "number") if cell]
         is_units = sum(bool(_UNIT_CELL.fullmatch(cell)) for cell in values) > len(values) / 2
         # A spreadsheet pads every row to the widest, which may be one above the header.
-        width = max((at + 1 for at, kind in enumerate(kinds) if kind != "empty"), default=0)
-        is_partial = sum(map(bool, lower)) < sum(map(bool, upper[:width]))
+        over_data = [cell for cell, kind in zip(upper, kinds, strict=False) if kind != "empty"]
+        is_partial = sum(map(bool, lower)) < sum(map(bool, over_data))
         is_full = sum(map(bool, upper)) >= sum(map(bool, lower))
         repeats = len(set(values)) < len(values)
         top = last - 1 if (is_units and is_full) or is_partial or repeats else last

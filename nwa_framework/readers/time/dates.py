@@ -45,7 +45,7 @@ def sorted_distinct(times: np.ndarray) -> np.ndarray:
 def day_starts(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
     """Midnight of each date; NaN where there is no such date."""
     valid = (year >= FIRST_YEAR) & (year <= LAST_YEAR) & (month >= 1) & (month <= 12)
-    valid &= (day >= 1) & (day <= 31)
+    valid &= (day >= 1) & (day <= 31) & (year % 1 == 0)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(int).astype("M8[M]")
     days = months.astype("M8[D]").astype(int) + np.where(valid, day - 1, 0).astype(int)
     valid &= days < (months + 1).astype("M8[D]").astype(int)

@@ -83,7 +83,7 @@ def _moment_columns(table: Table, request: Request, account: Account) -> dict[in
     # A date that never changes is that of the export, unless the file has no other.
     for varies in (True, False):
         for at in columns:
-            if (len(set(table.sample(at))) > 1) == varies:
+            if table.varies(at) == varies:
                 found[at] = parse_moments(table.cells(at), request, account)
         if any(np.isfinite(moments.date).any() for moments in found.values()):
             return found

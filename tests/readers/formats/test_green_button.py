@@ -99,6 +99,14 @@ def test_blocks_find_their_reading_type(feed, links):
     assert ("matched by their order" in said(inspect_file(file))) == (links is None)
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "gbk", "cp1252"])
+def test_any_encoding(feed, encoding):
+    file = feed(channel("Café", hours([100] * 48)))
+    text = f'<?xml version="1.0" encoding="{encoding}"?>{file.read_text()}'
+    file.write_text(text, encoding)
+    assert read(file) == (48, 0.1, 4.8)
+
+
 def test_export_at_a_finer_step(feed):
     out = channel("Out", hours([5] * 192, seconds=900), flowDirection=19)
     assert read(feed(channel("In", hours([100] * 48)), out)) == (192, 0.08, 3.84)

@@ -1,5 +1,7 @@
 """AEMO's NEM12."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -70,9 +72,10 @@ def test_a_change_to_five_minutes_keeps_the_power(nem12):
     [
         lambda line: line + "," * (55 - line.count(",")),
         lambda line: line.replace(",", ";").replace(".", ","),
+        lambda line: re.sub(r"(?<![^,])(\d+)(?=,)", r"\1.0", line),
         lambda line: line.partition(",A,")[0],
     ],
-    ids=["padded", "semicolons", "without quality"],
+    ids=["padded", "semicolons", "as floats", "without quality"],
 )
 def test_however_it_was_saved(nem12, saved):
     file = nem12(*map(saved, channel("E1", KW / 2)), header="", encoding="utf-16")

@@ -1,5 +1,6 @@
 """Green Button (ESPI) XML."""
 
+import re
 from dataclasses import replace
 from xml.etree.ElementTree import Element, ParseError
 
@@ -12,6 +13,7 @@ from nwa_framework.readers.formats.green_button.feed import Channel, read_channe
 from nwa_framework.readers.formats.green_button.local_time import utc_offsets
 from nwa_framework.readers.request import DAY, MINUTE, Account, Request, listed
 from nwa_framework.readers.stamped import StampedValues, Stamps
+from nwa_framework.readers.tables.delimited import decode
 from nwa_framework.readers.time.timeline import mode
 
 
@@ -25,12 +27,13 @@ def read(data: bytes, request: Request, account: Account) -> StampedValues:
     from defusedxml.ElementTree import fromstring
 
     try:
-        root = fromstring(data.lstrip())
+        # The parser knows few encodings, and only titles are anything but ASCII.
+        root = fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", decode(data, account)).lstrip())
     except DefusedXmlException as error:
         raise InputError(
             "declares XML entities, which are not expanded; download it again"
         ) from error
-    except (ParseError, LookupError, ValueError) as error:
+    except ParseError as error:
         raise InputError(f"is not well-formed XML ({error}); download it again") from error
     try:
         chosen, export = choose_channels(read_channels(root, account), request, account)

@@ -19,6 +19,7 @@ _WEST = re.compile(
 _FIGURE = re.compile(r"(?i)\d\s*[kmg]?(w|va)|(w[hp]?|va)\W+\d")
 # A bare VA or A is as often a state, a phase or a feeder, so it counts only in brackets or alone.
 _BARE = re.compile(r"(?:[(\[]|(?i:units?|uom)\W+) ?(VAh?|k?A) ?(?:[)\]]|$)")
+_LABELLED = re.compile(r"(?i)[(\[][kmg](wh?|vah?)[)\]]")
 _PHASE = r"(a|b|c|l?[123]|avg|average|mean|phase|ph)"
 _CURRENT = re.compile(rf"\b(amps?|amperes?)\b|\bcurrents?( {_PHASE})*$|^i ?{_PHASE}( a)?$")
 
@@ -32,6 +33,11 @@ def unit_texts(table: Table, column: int | None, in_cells: set[str]) -> list[tup
             rows = zip(table.cells(at), table.cells(column or at), strict=True)
             found = {unit.strip() for unit, value in rows if value.strip()} - {table.names[at]}
             texts.append((f"column {quoted(table.names[at])}", " ".join(sorted(found))))
+    for at, kind in enumerate(table.kinds):
+        # One label on every row, such as "Active import (kW)".
+        labels = set(table.sample(at)) if kind == "text" else set()
+        if len(labels) == 1 and (label := _LABELLED.search(labels.pop())):
+            texts.append((f"the labels in {quoted(table.names[at])}", label[0]))
     remarks = "\n".join(table.remarks())
     if column is not None:
         legend = re.search(rf"(?im)(?:^|\W){re.escape(name)}(?::| in )([^,\n]*)", remarks)

@@ -56,6 +56,12 @@ def test_bad_input_exits_with_2(file, flags, message):
     assert message in result.stderr
 
 
+def test_the_flags_of_a_substation(tmp_path):
+    file = write(tmp_path / "a.csv", "time,Amps", iso(TIME), [-100] * 8760)
+    flags = "--multiplier -1 --voltage-kv 10 --power-factor 0.5 --dial false --stuck keep --json"
+    assert json.loads(run(file, *flags.split()).stdout)["peak_mw"] == pytest.approx(0.8660254)
+
+
 def test_flags_and_study_keys_are_the_same():
     flags = set(inspect.signature(inspect_command).parameters) - {"kind", "as_json"}
     assert flags == {*LoadProfile.model_fields, *SolarProfile.model_fields} - {"values"}

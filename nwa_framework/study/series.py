@@ -3,7 +3,9 @@
 import inspect
 from collections.abc import Mapping
 from datetime import date, datetime
-from typing import Annotated, Any, Literal, Self, get_args
+from functools import cached_property
+from types import FunctionType
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import (
     AfterValidator,
@@ -124,6 +126,14 @@ class Series(Table):
     dial: bool | None = Field(
         None, description="Whether the file holds a meter's running total, to be differenced"
     )
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        # A plugin's property with the name of an inherited key would become that key's default.
+        for name, member in vars(cls).copy().items():
+            is_key = any(name in getattr(base, "model_fields", ()) for base in cls.__bases__)
+            if is_key and isinstance(member, property | cached_property | FunctionType):
+                cls.__annotations__ = {**inspect.get_annotations(cls), name: ClassVar[Any]}
+        super().__init_subclass__(**options)
 
     @model_validator(mode="before")
     @classmethod

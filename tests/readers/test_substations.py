@@ -175,6 +175,19 @@ def test_a_plugins_own_key_of_the_same_name_is_left_to_it(file, model):
         np.testing.assert_allclose(values * 1000, kw)
 
 
+def test_a_plugins_own_property_of_the_same_name_is_left_to_it(file):
+    class Fleet(nwa.LoadProfile):
+        vehicles: int = 4
+
+        @property
+        def multiplier(self):
+            return 2 * self.vehicles
+
+    calendar = read_load(write(file, "t,kW", iso(TIME), KW))[0]
+    assert Fleet(file=file).multiplier == 8
+    np.testing.assert_allclose(read_on_calendar(Fleet(file=file), "fleet", calendar)[0] * 1000, KW)
+
+
 def test_a_plugins_subclass_gets_the_shared_keys(file):
     class Fleet(nwa.Series):
         vehicles: int = 1

@@ -13,6 +13,7 @@ _COLUMNS = {
     0: "year", 1: "month", 2: "day", 3: "hour", 4: "minute", 6: "temperature",
     13: "ghi", 14: "dni", 15: "dhi", 21: "wind speed",
 }  # fmt: skip
+_MOST_HOURS_FROM_SUN = 3
 _PVGIS_LOCATION = ["unknown", "", "unknown", "ecmwf era"]
 
 
@@ -33,4 +34,6 @@ def define(table: Table) -> Definition | None:
         return epw
     # PVGIS names the site's zone but leaves the rows in UTC, and counts from each hour's end.
     sun_seconds = None if offset is None else offset % HOUR
+    if abs(hours - longitude / 15) > _MOST_HOURS_FROM_SUN:
+        epw = replace(epw, place=replace(place, zone=None))
     return replace(epw, name="PVGIS's EPW", zone="UTC", sun_seconds=sun_seconds)

@@ -1,7 +1,5 @@
 """Which of a feed's channels make the series."""
 
-import numpy as np
-
 from nwa_framework.errors import InputError
 from nwa_framework.readers.formats.green_button.feed import Channel
 from nwa_framework.readers.formats.meters import meter_asked, meter_remedy
@@ -86,8 +84,9 @@ def _kind(channel: Channel) -> tuple[str, str, bool, bool]:
 
 
 def _overlap(one: Channel, other: Channel) -> bool:
-    first, last = np.array([(c.start.min(), c.start.max() + c.step) for c in (one, other)]).T
-    return bool(last.min() - first.max() > _MOST_OVERLAP * (last - first).min())
+    (first, last), (its_first, its_last) = one.span, other.span
+    shared = min(last, its_last) - max(first, its_first)
+    return shared > _MOST_OVERLAP * min(last - first, its_last - its_first)
 
 
 def _best(series: list[Parts], flow: str) -> list[Parts]:

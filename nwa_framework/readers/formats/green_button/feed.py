@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -37,7 +38,11 @@ class Channel:
     duration: np.ndarray
     value: np.ndarray
 
-    @property
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        return self.start.min(), self.start.max() + self.step
+
+    @cached_property
     def step(self) -> int:
         usual = self.duration[self.duration > 0]
         if len(usual):

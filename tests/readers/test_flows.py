@@ -111,6 +111,14 @@ def test_one_row_a_step_with_its_direction(file):
     assert_reads(write(file, "t,kW,Direction", iso(TIME), abs(NET), labels), TIME, NET)
 
 
+def test_a_row_with_a_stray_direction_is_a_gap(file):
+    labels = ["Import", "Export"] * 8760
+    labels[20] = "Import (checked)"
+    write(file, "t,kW,Direction", iso(TIME).repeat(2), np.c_[KW, OUT].ravel(), labels)
+    expected = np.r_[NET[:10], (NET[9] + NET[11]) / 2, NET[11:]]
+    assert "Left out the rows of 'Import (checked)'" in said(assert_reads(file, TIME, expected))
+
+
 def test_directions_in_rows_of_a_day(file):
     days = np.stack([KW.reshape(365, 24), OUT.reshape(365, 24)], axis=1).reshape(730, 24)
     header = ",".join(["Date", "CON/GEN", *(f"{hour:02}:00" for hour in range(24))])

@@ -104,11 +104,12 @@ def flow_labels(table: Table, is_data: np.ndarray) -> np.ndarray | None:
 
 def _active(labels: np.ndarray) -> list[str]:
     """The distinct labels, without those of reactive power and the like, or of a few stray rows."""
-    return [
-        label
-        for label, share in pd.Series(labels).value_counts(normalize=True).items()
-        if score(label, "load") > UNFIT and (flow_of(label) or share > _MOST_STRAY)
-    ]
+    active: list[str] = []
+    for label, share in pd.Series(labels).value_counts(normalize=True).items():
+        is_new_flow = flow_of(label) not in (None, *map(flow_of, active))
+        if score(label, "load") > UNFIT and (share > _MOST_STRAY or is_new_flow):
+            active.append(label)
+    return active
 
 
 def label_asked(labels: np.ndarray, table: Table, column: str | None) -> str | None:

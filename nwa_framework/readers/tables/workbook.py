@@ -71,8 +71,12 @@ def _names(table: Table) -> list[str]:
 
 
 def _layout(table: Table) -> tuple[list[str], set[str]]:
-    """What the sheets of one series share: the columns, and any unit stated above them."""
-    names = [name for name in _names(table) if not re.fullmatch(r"column \d+", name)]
+    """What the sheets of one series share: the columns but for remarks, and any unit stated above them."""
+    names = [
+        name
+        for name, kind in zip(_names(table), table.kinds, strict=False)
+        if kind != "text" and not re.fullmatch(r"column \d+", name)
+    ]
     return sorted(names), set(re.findall(r"\b[kmg](?:w|va)h?\b", words(str(table.above))))
 
 

@@ -49,6 +49,7 @@ def test_months_without_stamps_are_put_in_order(tmp_path):
 def test_columns_are_matched_by_name(tmp_path):
     sheets = months(ROWS.assign(Temp=20))
     sheets["Jun 2018"] = sheets["Jun 2018"][["time", "Temp", "kW"]]
+    sheets["Jul 2018"] = sheets["Jul 2018"].assign(Remarks="checked")
     file = workbook(tmp_path, sheets)
     assert_reads(file, TIME, KW)
     assert inspect_file(file, sheet="Feb 2018").facts["steps"] == 28 * 24

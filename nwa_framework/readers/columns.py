@@ -26,13 +26,14 @@ _WHOLE_LOAD = rf"^( (total|net|site|system|building|electric\w*|active|real))*{_
 _IRRADIANCE = r"irradia|radiation|\b(m 2|m2|ghi|dni|dhi|poa|sun|zenith|g[bdr]? [ihn])\b"
 # Directions are the utility's: it delivers what the site imports.
 _IMPORT = (
-    r"\b(import(ed|s)?|delivered|del|forward|fwd|purchased?|from (the )?grid|afname|levering)\b"
-    r"|bezug|\b1 8 \d\b"
+    r"\b(import(ed|s)?|delivered|forward|fwd|purchased?|from (the )?grid|afname|levering)\b"
+    r"|\b([km]?wh? del|del [km]?wh?)\b|bezug|\b1 8 \d\b"
 )
 _EXPORT = (
-    r"\b(export(ed|s)?|received|rec|reverse|surplus|returned|feed ?in|to (the )?grid|injectie"
-    r"|injection|teruglevering)\b|einspeis|\b2 8 \d\b"
+    r"\b(export(ed|s)?|received|reverse|surplus|returned|feed ?in|to (the )?grid|injectie"
+    r"|injection|teruglevering)\b|\b([km]?wh? rec|rec [km]?wh?)\b|einspeis|\b2 8 \d\b"
 )
+_NO_FLOW = r"forecast|\b(net|at|date|time|ts|count|limit|capacity|max|min)\b"
 _CONSUMPTION = r"cons[uo]m|usage|verbrauch"
 _GENERATION = r"\b(gen|generation|generated)\b"
 _NOT_THE_LOAD = (
@@ -72,7 +73,7 @@ def flow_of(name: str) -> Flow | None:
     is_import, is_export = (bool(re.search(pattern, name)) for pattern in (_IMPORT, _EXPORT))
     if not is_import and not is_export:
         is_import, is_export = (bool(re.search(each, name)) for each in (_CONSUMPTION, _GENERATION))
-    if is_import == is_export or re.search(r"\bnet\b|forecast", name):
+    if is_import == is_export or re.search(_NO_FLOW, name):
         return None
     return "import" if is_import else "export"
 
@@ -101,7 +102,7 @@ def likeliest(table: Table, columns: list[int], kind: Kind) -> int:
             remedy = "download it with PV output, or with all of GHI, DNI and DHI"
         raise InputError(f"has no column of {what} among {_names(table, columns)}; {remedy}")
     is_doubtful = len(leaders) > 1
-    if kind == "load" and not any(map(_is_whole_load, (table.names[at] for at in leaders))):
+    if kind == "load" and not any(map(is_whole_load, (table.names[at] for at in leaders))):
         # One circuit among a building's may be called a load.
         if len(mains := [at for at in table.named(_MAIN_METER) if at in columns]) == 1:
             return mains[0]
@@ -113,7 +114,7 @@ def likeliest(table: Table, columns: list[int], kind: Kind) -> int:
     return leaders[0]
 
 
-def _is_whole_load(name: str) -> bool:
+def is_whole_load(name: str) -> bool:
     return bool(re.search(_WHOLE_LOAD, f" {words(name)}"))
 
 

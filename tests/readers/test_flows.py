@@ -64,6 +64,16 @@ def test_generation_is_not_subtracted_from_an_import_or_a_load(file, name):
     assert_reads(write(file, f"time,{name},PV generation kW", iso(TIME), KW, OUT), TIME, KW)
 
 
+@pytest.mark.parametrize("name", ["Rec", "Export limit kW", "received_at"])
+def test_other_columns_are_not_taken_for_export(file, name):
+    assert_reads(write(file, f"time,Usage kWh,{name}", iso(TIME), KW, range(8760)), TIME, KW)
+
+
+def test_a_named_load_is_kept_where_it_is_part_of_a_sum(file):
+    write(file, "t,Site load kW,Battery kW,Meter kW", iso(TIME), KW, OUT, KW + OUT)
+    assert "over 'Battery kW', 'Meter kW'" in assert_reads(file, TIME, KW).warnings[0]
+
+
 def test_the_meter_wins_over_what_the_site_uses_and_makes(file):
     header = "time,Consumption kW,Generation kW,Import kW,Export kW"
     write(file, header, iso(TIME), KW + 5, OUT + 9, NET.clip(0), (-NET).clip(0))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from nwa_framework.errors import InputError
-from readers.data_files import advised, assert_reads, read_load, steps_of, write
+from readers.data_files import advised, assert_reads, iso, read_load, steps_of, write
 
 TIME = steps_of()
 MONTH, HOUR = np.arange(1, 13).repeat(24), np.tile(np.arange(24), 12)
@@ -50,6 +50,13 @@ def test_high_and_low_days_in_rows_are_chosen_as_advised(tmp_path):
     with pytest.raises(InputError) as error:
         read_load(file)
     assert_reads(file, TIME, YEAR, where=advised(error.value, "where"))
+
+
+def test_stamps_win_over_columns_of_month_and_hour(tmp_path):
+    time = TIME.append(steps_of(2019)[:168])  # 31 × 288 rows
+    kw = 3000 + time.day_of_year
+    file = write(tmp_path / "a.csv", "When,Month,Hour,kW", iso(time), time.month, time.hour, kw)
+    assert_reads(file, TIME, kw[:8760])
 
 
 def test_a_whole_year_with_months_and_hours_is_not_repeated(tmp_path):

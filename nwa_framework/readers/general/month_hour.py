@@ -44,9 +44,13 @@ def with_months_down(table: Table) -> Table:
 
 def month_hour_stamps(table: Table, request: Request) -> Stamps | None:
     """Stamps on the first day of each month, if rows have a month and an hour but no day."""
-    if table.named(r"\b(date|datum)\b|^(day|dy|dd|tag|jour|día|doy)\b(?! ?(type|of week))"):
+    if table.named(r"\bdat(e|um)|stamp|^(day|dy|dd|tag|jour|día|doy)\b(?! ?(type|of week))"):
         return None
     both, months, hours = (table.named(name)[:1] for name in (r"^month ?hour$", _MONTH, _HOUR))
+    if any(
+        kind == "stamp" and at not in both + months + hours for at, kind in enumerate(table.kinds)
+    ):
+        return None
     if both:
         parts = [_BOTH.fullmatch(cell) for cell in table.cells(both[0])]
         month, hour = (_numbers([part[at] if part else "" for part in parts]) for at in (1, 2))

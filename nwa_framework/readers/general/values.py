@@ -6,7 +6,14 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 
 from nwa_framework.errors import InputError
-from nwa_framework.readers.columns import UNFIT, likeliest, numeric_columns, score, warn_of_rivals
+from nwa_framework.readers.columns import (
+    UNFIT,
+    is_whole_load,
+    likeliest,
+    numeric_columns,
+    score,
+    warn_of_rivals,
+)
 from nwa_framework.readers.general.flows import flow_columns, warn_of_lone_flow
 from nwa_framework.readers.request import Account, Request, listed, quoted
 from nwa_framework.readers.stamped import StampedValues, Stamps
@@ -97,7 +104,12 @@ def _total(table: Table, columns: list[int]) -> int | None:
     top = int(values.sum(axis=1).argmax())
     miss = np.abs(2 * values[top] - values.sum(axis=0)).sum()
     has_parts = values.any(axis=1).sum() >= 3 and np.ptp(values[top]) > 0
-    return columns[top] if has_parts and miss < _SUM_TOLERANCE * values[top].sum() else None
+    if not has_parts or miss >= _SUM_TOLERANCE * values[top].sum():
+        return None
+    # The site's load is itself a part of the flow at a meter that also feeds a battery.
+    parts = [table.names[at] for at in columns if at != columns[top]]
+    is_named = any(is_whole_load(name) and score(name, "load") >= 2 for name in parts)
+    return None if is_named else columns[top]
 
 
 def _phases(table: Table, columns: list[int]) -> tuple[int, ...]:

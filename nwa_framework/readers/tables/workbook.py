@@ -71,7 +71,7 @@ def _names(table: Table) -> list[str]:
 
 
 def _layout(table: Table) -> tuple[list[str], set[str]]:
-    """What the sheets of one series share: the columns but for remarks, and any unit stated above them."""
+    """What the sheets of one series share: the columns but for text, and any unit above them."""
     names = [
         name
         for name, kind in zip(_names(table), table.kinds, strict=False)

@@ -1,0 +1,190 @@
+"""Reads a table whose rows have stamps."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from nwa_framework.errors import InputError
+from nwa_framework.readers.general import flows, month_hour
+from nwa_framework.readers.general.bare import TOTAL, read_bare
+from nwa_framework.readers.general.values import choose_values, read_values, warn_of_multiplier
+from nwa_framework.readers.request import DAY, HOUR, Account, Request, counted, listed, quoted
+from nwa_framework.readers.stamped import StampedValues, Stamps
+from nwa_framework.readers.tables.cells import cell_kind
+from nwa_framework.readers.tables.table import Table, words
+from nwa_framework.readers.time.dates import sorted_distinct
+from nwa_framework.readers.time.periods import step_columns, time_from_numbers
+from nwa_framework.readers.time.stamps import find_stamps
+from nwa_framework.readers.units import power_unit, unit_texts
+
+
+def read_table(table: Table, request: Request, account: Account) -> StampedValues:
+    table = month_hour.with_months_down(table)
+    by_month = month_hour.month_hour_stamps(table, request)
+    stamps = by_month or find_stamps(table, request, account)
+    if stamps is None:
+        return read_bare(table, request, account)
+    is_data = np.isfinite(stamps.written)
+    if not is_data.any():
+        example = quoted(next(iter(table.sample(stamps.columns[0])), ""))
+        raise InputError(f"has no stamp that can be read; write {example} as 2018-01-31 13:00")
+    labels = flows.flow_labels(table, is_data) if request.kind in ("load", "solar") else None
+    asked = None if labels is None else flows.label_asked(labels, table, request.column)
+    request = replace(request, column=None) if asked else request
+    wide = step_columns(table) if not (stamps.written[is_data] % DAY).any() else None
+    if wide is None:
+        stamped, columns = _a_row_a_step(table, stamps, request, account)
+    else:
+        stamped, columns = _a_row_a_day(table, stamps, wide, request, account), wide[0]
+    warn_of_multiplier(table, request, account)
+    per_row = len(stamped.values) // len(table.rows)
+    _report_unstamped(table, stamps, stamped.values[::per_row], account)
+    written = stamped.stamps.written
+    keep = np.isfinite(written) & ~_between_readings(written, stamped.values, account)
+    apart_by = _telling_apart(table, stamps, columns, labels)
+    stamped = replace(stamped.of_rows(keep), labels=apart_by)
+    if labels is not None:
+        stamped = flows.by_flow(stamped, labels.repeat(per_row)[keep], asked, request, account)
+    return month_hour.over_the_year(stamped, request, account) if by_month else stamped
+
+
+def _a_row_a_step(
+    table: Table, stamps: Stamps, request: Request, account: Account
+) -> tuple[StampedValues, list[int]]:
+    try:
+        choice = choose_values(table, stamps.columns, request, account)
+    except InputError as error:
+        written = stamps.written[np.isfinite(stamps.written)]
+        if np.ptp(written) < 300 * DAY and request.column is None and "no column" in str(error):
+            rows = counted(len(written), "row")
+            raise InputError(f"{error}. It is also too short: {rows}, not a year") from error
+        raise
+    _check_later_headers(table, stamps, choice.columns[0], account)
+    return read_values(table, choice, stamps, request, account), [*choice.columns, *choice.exports]
+
+
+def _a_row_a_day(
+    table: Table,
+    stamps: Stamps,
+    wide: tuple[list[int], np.ndarray, str],
+    request: Request,
+    account: Account,
+) -> StampedValues:
+    columns, times, reason = wide
+    numbers = table.numbers(columns, request.decimal, account)
+    cells = np.array([table.cells(at) for at in columns], dtype=object).T.ravel()
+    values = numbers.values.reshape(len(columns), -1).T.ravel()
+    texts = unit_texts(table, None, numbers.units)
+    texts.insert(1, ("the header", " ".join(table.aliases[columns[0]])))
+    stamps = _spread_over_day(stamps, times, reason, values)
+    return StampedValues(stamps, values, "the steps of each day", texts, cells, table.remarks())
+
+
+def _telling_apart(
+    table: Table, stamps: Stamps, values: list[int], flow: np.ndarray | None
+) -> dict[str, str]:
+    """The fewest cells that `where` needs, to leave one row for each stamp."""
+    rows = np.flatnonzero(np.isfinite(stamps.written))
+    time = stamps.written[rows]
+    if len(time) - len(sorted_distinct(time)) < 0.01 * len(time):
+        return {}
+    columns = [
+        at
+        for at, kind in enumerate(table.kinds[:40])
+        if kind in ("text", "number") and at not in (*values, *stamps.columns)
+    ]
+    frame = pd.DataFrame({at: [cell.strip() for cell in table.cells(at)] for at in columns})
+    keys = pd.DataFrame({"time": time, "flow": "" if flow is None else flow[rows]}, index=rows)
+    found: dict[str, str] = {}
+    while columns and (repeats := keys.duplicated().sum()) > 0.01 * len(keys):
+        # A label keeps most of the times when one of its values is chosen; a measurement does not.
+        options = []
+        for at in columns:
+            cells = frame[at].loc[keys.index]
+            cell = next((cell for cell in cells if cell), "")
+            kept = keys[cells == cell]
+            if kept["time"].nunique() > keys["time"].nunique() / 3:
+                options.append((kept.duplicated().sum(), -len(kept), at, cell))
+        if not options or min(options)[0] >= repeats:
+            return {}
+        _, _, at, cell = min(options)
+        found[table.names[at]] = cell
+        keys = keys[frame[at].loc[keys.index] == cell]
+    return found
+
+
+def _check_later_headers(table: Table, stamps: Stamps, column: int, account: Account) -> None:
+    """Exports that were pasted together may differ in their unit or the order of their columns."""
+    name, last = table.names[column], np.flatnonzero(np.isfinite(stamps.written))[-1]
+    own = {words(alias) for alias in table.aliases[column]}
+    of_stamps = {words(alias) for at in stamps.columns for alias in table.aliases[at]} - {""}
+    unit = power_unit([("", name)])
+    for at in np.flatnonzero(np.isnan(stamps.written[:last])):
+        row = table.rows[at]
+        if len(row) <= column or cell_kind(row[column]) != "text" or words(row[column]) in own:
+            continue
+        cells, new_unit = set(map(words, row)), power_unit([("", row[column])])
+        if not cells & of_stamps and not (new_unit and words(new_unit[0]) == words(row[column])):
+            continue
+        change = (
+            f"{table.place(at)} is a new header, "
+            f"with {quoted(row[column])} in place of {quoted(name)}"
+        )
+        if cells & own or (unit and new_unit and unit != new_unit):
+            raise InputError(f"{change}; give every part of the file the same columns and unit")
+        account.warn(f"The values were read as one series, though {change}.")
+        own.add(words(row[column]))
+
+
+def _between_readings(written: np.ndarray, values: np.ndarray, account: Account) -> np.ndarray:
+    """Rows that are empty only because another column of the file has finer steps."""
+    empty = np.isnan(values)
+    if 0.45 < empty.mean() < 0.99:
+        apart = np.diff(np.unique(written[~empty & np.isfinite(written)]))
+        step = np.median(apart) if len(apart) else np.inf
+        if step <= HOUR and (apart % step == 0).all():
+            between = empty & ((written - np.nanmin(written[~empty])) % step > 0)
+            if between.any():
+                account.note(f"The column has a value only every {step / 60:g} minutes.")
+            return between
+    return np.zeros(len(values), dtype=bool)
+
+
+def _spread_over_day(stamps: Stamps, times: np.ndarray, reason: str, values: np.ndarray) -> Stamps:
+    date, time = np.repeat(stamps.written, len(times)), np.tile(times, len(stamps.written))
+    if reason == "numbered":
+        # The spare columns for the long day in autumn are empty on all others.
+        spare = (time > times.max() * 24 / 25) & (times.max() % 25 == 0) & np.isnan(values)
+        read = time_from_numbers(np.where(spare, np.nan, time), None, date)
+        if read is None:
+            raise InputError(
+                f"has a row a day, but its columns {times.min():.0f} to {times.max():.0f} are not "
+                "the steps of a day; name them by their times, such as 00:15"
+            )
+        time, reason = read
+    offset = None if stamps.offset is None else np.repeat(stamps.offset, len(times))
+    side, reason = ("end", reason) if reason else ("start", "columns run from 00:00")
+    return replace(
+        stamps, written=date + time, offset=offset, side=side, reason=reason, is_certain=False
+    )
+
+
+def _report_unstamped(table: Table, stamps: Stamps, values: np.ndarray, account: Account) -> None:
+    stamped = np.flatnonzero(np.isfinite(stamps.written))
+    lost: list[str] = []
+    skipped: list[str] = []
+    for at in np.flatnonzero(np.isnan(stamps.written)):
+        if text := " ".join(cell.strip() for cell in table.rows[at] if cell.strip()):
+            is_data = np.isfinite(values[at]) and not TOTAL.search(text)
+            is_data &= stamped[0] < at < stamped[-1] or text[0].isdigit()
+            (lost if is_data else skipped).append(f"{table.place(at)} {quoted(text)}")
+    if len(lost) > max(5, 0.05 * len(stamped)):
+        raise InputError(
+            f"has {len(lost):,} rows whose date or time can't be read: {listed(lost, 3)}; "
+            "write every stamp in one form, such as 2018-01-31 13:00"
+        )
+    if lost:
+        account.warn(f"Left out, as the date or time can't be read: {listed(lost, 5)}.")
+    if skipped:
+        account.note(f"Left out, as not data: {listed(skipped, 3)}.")

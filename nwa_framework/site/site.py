@@ -155,7 +155,9 @@ def _block_load(
 ) -> np.ndarray:
     shape = calendar.within(block.window).astype(float)
     if block.profile is not None:
-        profile, reading = read_on_calendar(block.profile, f"{key}.profile", calendar)
+        # With `mw` it is only a shape, as a load with `scale_to_peak_mw` is, and needs no unit.
+        scaled = block.profile.model_copy(update={"scale_to_peak_mw": block.mw})
+        profile, reading = read_on_calendar(scaled, f"{key}.profile", calendar)
         readings.append(reading)
         shape = shape * profile
     if shape.max() <= 0:

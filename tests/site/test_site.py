@@ -1,10 +1,12 @@
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
 from nwa_framework.errors import InputError
 from nwa_framework.site.site import build_site
 from nwa_framework.study.study import Study
+from studies import small_study
 
 BASE = np.array([2.0, 4.0, 10.0, 6.0])
 
@@ -142,3 +144,12 @@ def test_disabled_technologies_do_not_count_towards_the_size():
         technologies={f"t{index}": {"type": "any", "enabled": index > 0} for index in range(200)},
     )
     assert (built.years, built.steps) == (100, 2001)
+
+
+def test_a_block_scaled_by_mw_needs_no_power_factor(tmp_path):
+    stamps = pd.date_range("2023-01-01", periods=8760, freq="h")
+    file = tmp_path / "depot.csv"
+    pd.DataFrame({"time": stamps, "MVA": 1.0 + (stamps.hour == 3)}).to_csv(file, index=False)
+    block = {"name": "Depot", "year": 1, "mw": 3, "profile": {"file": file, "unit": "MW"}}
+    site = build_site(small_study([5] * 8760, load__year=2023, load__blocks=[block]))
+    assert site.load[0, :5] == pytest.approx([6.5, 6.5, 6.5, 8, 6.5])

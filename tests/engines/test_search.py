@@ -170,3 +170,22 @@ def test_only_the_days_that_matter_are_written_out():
     )
     assert result.total_cost == pytest.approx(1000 + 2000)
     assert result.summary.log[-1]["critical_days"] < 3
+
+
+def test_a_plan_comes_while_the_bounds_year_is_still_out_of_reach():
+    """Efficiency costs 10 and saves 1 MWh a year at 50, whatever the upgrade year."""
+    segment = {"size_percent": 10, "cost_per_percent": 1}
+    study = small_study(
+        [10],
+        {"efficiency": {"type": "efficiency", "segments": [segment]}},
+        horizon__years=2,
+        horizon__discount_rate=0.25,
+        load__peak_forecast_mw=[10, 20],
+        expansion__limit_mw=10,
+        expansion__cost=400,
+        tariff__energy=[{"price_per_kwh": 0.05}],
+    )
+    first = nwa.solve(study).summary.log[0]
+    baseline = 0.8 * 10 * 50 + 0.64 * 20 * 50 + 0.8 * 400
+    assert first["expansion_year"] == 2
+    assert first["total_cost"] == pytest.approx(baseline - 0.8 * 50 - 0.64 * 50 + 10)

@@ -72,18 +72,33 @@ class Search:
         return TOLERANCE_SHARE * self._ledger.tolerance(cost, year) / self._decomposition.money_unit
 
     def _offer_if_much_better(self, year: int, mix: Mix) -> None:
+        best, to_beat = self._ledger.best, np.inf
+        if best is not None and self._decomposition.reach(mix.slow, year) < year:
+            self._offer_for_a_nearer_year(range(best.expansion_year, year), best.total_cost)
+            return
+        if best is not None:
+            gap = best.total_cost - self._ledger.overall_bound()
+            to_beat = best.total_cost - WORTH_CHECKING * gap
+        if self._total_cost(year, mix) < to_beat:
+            self._offer(mix)
+
+    def _offer_for_a_nearer_year(self, years: range, to_beat: float) -> None:
+        """The bound's year may stay out of reach for long. These can give a good plan meanwhile."""
+        cheapest, least = None, np.inf
+        for year in years:
+            if (total := self._total_cost(year, mix := self._horizon.mix(year))) >= least:
+                break
+            cheapest, least = mix, total
+        if cheapest is not None and least < to_beat:
+            self._offer(cheapest)
+
+    def _total_cost(self, year: int, mix: Mix) -> float:
+        """With the cheapest upgrade that its overloads allow."""
         ledger, decomposition = self._ledger, self._decomposition
         reach = decomposition.reach(mix.slow, year)
-        total = decomposition.running_cost(self._horizon.program.cost_of(mix))
-        total += min(
-            (ledger.upgrade_cost[each] for each in ledger.years if each <= reach), default=np.inf
-        )
-        to_beat = np.inf
-        if ledger.best is not None:
-            best = ledger.best.total_cost
-            to_beat = best - WORTH_CHECKING * (best - ledger.overall_bound())
-        if total < to_beat:
-            self._offer(mix)
+        upgrades = [ledger.upgrade_cost[each] for each in ledger.years if each <= reach]
+        running = decomposition.running_cost(self._horizon.program.cost_of(mix))
+        return float(running + min(upgrades, default=np.inf))
 
     def _offer(self, mix: Mix) -> None:
         if mix.is_valid:

@@ -130,7 +130,11 @@ def _keeping_the_best_plan(ledger: Ledger) -> Iterator[None]:
 def _solve_baseline(problem: Problem, gap: float, workers: int) -> Incumbent:
     # No time limit: a result means little without it, and it is the first plan to fall back on.
     ledger = Ledger(problem.with_purchases({}), None, gap, full_curve=False)
-    solve_dantzig_wolfe(ledger, Deadline(), workers)
+    try:
+        solve_dantzig_wolfe(ledger, Deadline(), workers)
+    except SolverError:
+        if ledger.unsettled():  # Otherwise only its shortfall is missing, which nobody reads.
+            raise
     if ledger.best is None:
         raise SolverError("No baseline was found.")
     ledger.audit()

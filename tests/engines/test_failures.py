@@ -9,6 +9,7 @@ import scipy.sparse as sp
 import nwa_framework as nwa
 from engines.two_valleys import two_valleys
 from nwa_framework.engines import dantzig_wolfe, ledger
+from nwa_framework.engines.dantzig_wolfe import search
 from nwa_framework.engines.dantzig_wolfe.year.subproblem import YearSubproblem
 from nwa_framework.engines.highs import LinearProgram, Solver
 
@@ -87,3 +88,14 @@ def test_a_bound_that_contradicts_the_plan_is_discarded(monkeypatch):
     result = nwa.solve(two_valleys())
     assert (result.status, result.lower_bound, result.gap) == ("stopped", None, None)
     assert "contradicts a checked plan" in result.summary.stop_reason
+
+
+def test_a_failure_after_the_proof_costs_only_the_shortfall(monkeypatch):
+    def fail(*_):
+        raise nwa.SolverError("Solve error.")
+
+    monkeypatch.setattr(search, "rule_out_years", fail)
+    result = nwa.solve(two_valleys())
+    assert (result.status, result.total_cost) == ("optimal", pytest.approx(BEST_COST))
+    assert (result.baseline.total_cost, result.curve[5].shortfall_mw) == (pytest.approx(320), None)
+    assert "The solver failed. Solve error." in result.warnings

@@ -15,7 +15,7 @@ from nwa_framework.engines.deadline import Deadline
 from nwa_framework.engines.diagnosis import Unsolvable, diagnose
 from nwa_framework.engines.ledger import Effort, Ledger
 from nwa_framework.engines.workers import Workers
-from nwa_framework.errors import PluginError, SolverError
+from nwa_framework.errors import NwaError, PluginError, SolverError
 from nwa_framework.model.problem import Problem
 
 Answer = TypeVar("Answer")
@@ -31,8 +31,7 @@ def solve_dantzig_wolfe(ledger: Ledger, deadline: Deadline, workers: int) -> Non
         except Unsolvable as error:
             if error.symptom == "infeasible" and np.isfinite(ledger.costs[0]):
                 raise
-            symptom = error.symptom
-            raise pool.one(lambda: diagnose(ledger.problem, symptom, pool)) from None
+            raise _diagnosed(ledger.problem, error.symptom, pool) from None
 
 
 def least_overloads(problem: Problem, through_year: int, workers: int) -> np.ndarray:
@@ -55,12 +54,15 @@ def _decomposed(
     except Inseparable:
         pass
     except SolverError as error:
-        if sum(len(each.matrices.lower) for each in problem.technologies) > SMALL_PROBLEM:
-            if not (isinstance(error, Unsolvable) and error.symptom == "unbounded"):
-                raise
-            # A year may be unbounded only because the master holds the sum that bounds it.
-            if isinstance(
-                fault := pool.one(lambda: diagnose(problem, "unbounded", pool)), PluginError
-            ):
-                raise fault from None
+        is_large = sum(len(each.matrices.lower) for each in problem.technologies) > SMALL_PROBLEM
+        # A year may be unbounded only because the master holds the sum that bounds it.
+        is_unbounded = isinstance(error, Unsolvable) and error.symptom == "unbounded"
+        if is_large and not is_unbounded:
+            raise
+        if is_large and isinstance(fault := _diagnosed(problem, "unbounded", pool), PluginError):
+            raise fault from None
     return solve(Decomposition(problem, pool, by_year=False))
+
+
+def _diagnosed(problem: Problem, symptom: str, pool: Workers) -> NwaError:
+    return pool.one(lambda: diagnose(problem, symptom, pool))

@@ -66,9 +66,9 @@ class Horizon:
             self.decomposition, Goal.overload(), self._workers, self._effort, self.columns
         )
 
-    def bound(self, year: int) -> Bound:
+    def bound(self, year: int, reward: float = 0.0) -> Bound:
         with self._effort.timing("master_seconds"):
-            return self._workers.one(lambda: self._lower.solve(self._held(year)))
+            return self._workers.one(lambda: self._lower.solve(self._held(year), reward))
 
     def mix(self, year: int, without: np.ndarray | None = None) -> Mix:
         """The best plan from the columns so far, with the marked slow variables at zero."""
@@ -77,14 +77,11 @@ class Horizon:
 
     def refine(self, year: int, bound: Bound, mix: Mix, tolerance: float) -> None:
         """Solves the years on which the masters differ most, and shares what that teaches."""
-        held = self._held(year)
         if not self.program.goal.cost_weight:
             # Sizes are free here, and the bound's own would be just too small to hold the limit.
             reward = REWARD * (mix.objective - bound.objective)
-            bound = replace(
-                bound, slow=self._workers.one(lambda: self._lower.solve(held, reward)).slow
-            )
-        trials = self._stabiliser.trials(held, bound, mix, tolerance)
+            bound = replace(bound, slow=self.bound(year, reward).slow)
+        trials = self._stabiliser.trials(self._held(year), bound, mix, tolerance)
         with self._effort.timing("pricing_seconds"):
             found = self._workers.map(self._solve_year, trials)
         for subproblem in self._subproblems.values():

@@ -73,10 +73,10 @@ class Search:
 
     def _offer_if_much_better(self, year: int, mix: Mix) -> None:
         best, to_beat = self._ledger.best, np.inf
-        if best is not None and self._decomposition.reach(mix.slow, year) < year:
-            self._offer_for_a_nearer_year(range(best.expansion_year, year), best.total_cost)
-            return
         if best is not None:
+            if self._decomposition.reach(mix.slow, year) < year:
+                self._offer_for_a_nearer_year(range(best.expansion_year, year), best.total_cost)
+                return
             gap = best.total_cost - self._ledger.overall_bound()
             to_beat = best.total_cost - WORTH_CHECKING * gap
         if self._total_cost(year, mix) < to_beat:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import queue
 import re
 import signal
 import tempfile
@@ -11,6 +12,7 @@ import pytest
 from rich.console import Console
 
 from nwa_framework import Progress, Result, load_result, planning
+from nwa_framework.cli import progress
 from nwa_framework.cli.progress import Dashboard, Log
 from nwa_framework.cli.solve import default_folder
 
@@ -195,3 +197,11 @@ def test_a_terminal_shows_the_latest_bounds_of_each_year():
         ["9", "990", "1,000", "1.0e-02"],
         ["all", "years", "900", "1,000", "1.0e-01"],
     ]
+
+
+def test_a_log_speaks_up_when_nothing_else_does(monkeypatch):
+    said = queue.Queue()
+    monkeypatch.setattr(progress, "LONGEST_SILENCE_SECONDS", 0.01)
+    monkeypatch.setattr(progress.err, "print", said.put)
+    with Log("Saving").breaking_silence():
+        assert re.fullmatch(r"Saving: \d+ s so far", said.get(timeout=60))

@@ -189,3 +189,16 @@ def test_a_plan_comes_while_the_bounds_year_is_still_out_of_reach():
     baseline = 0.8 * 10 * 50 + 0.64 * 20 * 50 + 0.8 * 400
     assert first["expansion_year"] == 2
     assert first["total_cost"] == pytest.approx(baseline - 0.8 * 50 - 0.64 * 50 + 10)
+
+
+def test_the_log_ends_on_the_year_whose_shortfall_was_found():
+    """At most 4 MW can be shed, so year 2 is the first of three that can't be held."""
+    study = small_study(
+        [10, 5],
+        FLEX,
+        horizon__years=4,
+        load__peak_forecast_mw=[10, 16, 17, 18],
+        expansion__limit_mw=10,
+        expansion__cost=400,
+    )
+    assert nwa.solve(study).summary.log[-1]["expansion_year"] == 2

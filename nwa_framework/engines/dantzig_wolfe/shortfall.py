@@ -23,9 +23,9 @@ def rule_out_years(ledger: Ledger, horizon: Horizon) -> None:
             ledger.rule_out(year, bound.objective)
         if mix.is_valid:
             reached = max(reached, horizon.decomposition.reach(mix.slow, year))
+        ledger.report(year)
         if not _refined(horizon, year, bound, mix):
             year -= 1
-        ledger.report(min(year + 1, ledger.years[-1]))
 
 
 def least_overloads(horizon: Horizon, year: int) -> np.ndarray:

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from nwa_framework.batch.case import Case, is_delivery
+from nwa_framework.batch.case import Case
 from nwa_framework.errors import InputError
 from nwa_framework.plugin.loading import load_study
 from nwa_framework.plugin.registry import Registry
@@ -16,6 +16,7 @@ from nwa_framework.study.files import split_key
 from nwa_framework.study.messages import describe
 from nwa_framework.study.sensitivity import MAX_CASES, Sensitivity, Variation
 from nwa_framework.study.study import Instance, Study
+from nwa_framework.study.uncertainty import is_delivery
 
 DRAWN_DIGITS = 6
 

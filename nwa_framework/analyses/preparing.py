@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from nwa_framework.analyses.design import value_in
-from nwa_framework.batch.case import Case, is_delivery, refuse
+from nwa_framework.batch.case import Case, refuse
 from nwa_framework.batch.inputs import Packer
 from nwa_framework.batch.job import Job
 from nwa_framework.errors import InputError
 from nwa_framework.plugin.loading import load_study
 from nwa_framework.plugin.registry import Registry
 from nwa_framework.study.study import Study
+from nwa_framework.study.uncertainty import is_delivery
 from nwa_framework.study.values import Cell, cell, is_number
 
 

@@ -11,7 +11,7 @@ from nwa_framework.analyses.held_plan import HeldPlan, derated, purchases_in, st
 from nwa_framework.analyses.preparing import prepare
 from nwa_framework.analyses.saved_study import SavedStudy
 from nwa_framework.analyses.table import SweepResult, make_result, make_rows, write_csv
-from nwa_framework.batch.case import Case, is_delivery
+from nwa_framework.batch.case import Case
 from nwa_framework.batch.job import Job
 from nwa_framework.batch.runner import Runner, SweepProgress
 from nwa_framework.batch.store import Store
@@ -26,6 +26,7 @@ from nwa_framework.study.files import split_key
 from nwa_framework.study.messages import did_you_mean
 from nwa_framework.study.sensitivity import Method
 from nwa_framework.study.study import Study
+from nwa_framework.study.uncertainty import is_delivery
 from nwa_framework.study.values import is_number
 
 TABLE = "stress.csv"

@@ -8,7 +8,7 @@ from typing import Any
 from nwa_framework.analyses.design import choose_design, make_cases, value_in
 from nwa_framework.analyses.preparing import Prepared, prepare
 from nwa_framework.analyses.table import SweepResult, make_result, make_rows, write_csv
-from nwa_framework.batch.case import Case, is_delivery
+from nwa_framework.batch.case import Case
 from nwa_framework.batch.job import FIGURES, Job
 from nwa_framework.batch.runner import Runner, SweepProgress
 from nwa_framework.batch.store import Store
@@ -20,6 +20,7 @@ from nwa_framework.report.sweep.findings import CaseInputs, Findings
 from nwa_framework.report.sweep.page import sweep_page
 from nwa_framework.study.sensitivity import Method
 from nwa_framework.study.study import Study
+from nwa_framework.study.uncertainty import is_delivery
 
 TABLE, PAGE = "sweep.csv", "sweep.html"
 

@@ -5,11 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from nwa_framework.errors import InputError
-from nwa_framework.study.files import split_key
+from nwa_framework.study.uncertainty import is_delivery
 from nwa_framework.study.values import assignments_text
 
-DELIVERED = "delivered"
-"""`delivered.NAME` is the one varied key that is not the study's: see `held_plan.derated`."""
 MOST_FAULTS_SHOWN = 8
 
 
@@ -24,10 +22,6 @@ class Case:
 
     def __str__(self) -> str:
         return assignments_text(self.changes) or "the study as it stands"
-
-
-def is_delivery(key: str) -> bool:
-    return split_key(key)[:1] == [DELIVERED]
 
 
 def refuse(faults: Iterable[tuple[Case, str]]) -> None:

@@ -117,6 +117,7 @@ class Problem:
             investment += technology.matrices.investment(own)
             operating[1:] += technology.matrices.operating(own)
         energy = site.escalation * site.prices.energy_bill(net_load, site.calendar.step_hours)
+        energy += (net_load * site.carbon_per_mwh).sum(axis=1) * site.calendar.step_hours
         demand = site.escalation * site.prices.demand_bill(net_load)
         spending = {
             "investment": investment,

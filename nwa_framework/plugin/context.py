@@ -50,7 +50,7 @@ class Context:
         read_series: Callable[[Series], np.ndarray],
     ) -> None:
         self._calendar = calendar = site.calendar
-        self._parameters = parameters
+        self._horizon, self._parameters = site.horizon, parameters
         self._declarations = declarations
         self._read_series = read_series
         self.year = pd.Index(np.arange(1, site.years + 1), name="year")
@@ -120,7 +120,7 @@ class Context:
         if not self._declarations.investing:
             raise ValueError(f"size {name!r} is declared too late; use nwa_investment_variables")
         sizing = Sizing.of(self._parameters, unit, unit_cost, maximum, minimum, existing)
-        self._declarations.sizes[name] = Size(name, sizing, self.year, self._declarations)
+        self._declarations.sizes[name] = Size(name, sizing, self._horizon, self._declarations)
         return self._declarations.sizes[name]
 
     def _by_step(self, values: Any, name: str | None = None) -> xr.DataArray:

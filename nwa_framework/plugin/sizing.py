@@ -15,6 +15,7 @@ from nwa_framework.errors import InputError
 from nwa_framework.plugin.instance_model import InstanceModel
 from nwa_framework.site.spending import purchase_spending
 from nwa_framework.study.parameters import Parameters
+from nwa_framework.study.study import Horizon
 
 COMMON_KEYS = ("build", "earliest_year", "cost_change", "lifetime_years", "upkeep_share")
 KEYS_BY_UNIT = {
@@ -124,7 +125,8 @@ class Size:
     retired: linopy.LinearExpression
     """By `year`: capacity that was retired or replaced just before the year began."""
 
-    def __init__(self, name: str, sizing: Sizing, year: pd.Index, model: InstanceModel) -> None:
+    def __init__(self, name: str, sizing: Sizing, horizon: Horizon, model: InstanceModel) -> None:
+        year = pd.Index(np.arange(1, horizon.years + 1), name="year")
         self._name, self._sizing, self._model = name, sizing, model
         parameters, years = sizing.parameters, len(year)
         if parameters.earliest_year >= years:
@@ -157,7 +159,7 @@ class Size:
         ends = (elapsed == life) if staged else (elapsed > 0) & (self._age == 0)
         self.retired = self._total(ends, year)
         timing = [
-            purchase_spending(when, years, parameters.cost_change, lifetime, replaced=not staged)
+            purchase_spending(when, horizon, parameters.cost_change, lifetime, replaced=not staged)
             for when in bought_in
         ]
         from_zero = pd.Index(np.arange(years + 1), name="year")

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, model_serializer
 
 FORMAT_VERSION = 1
 LONGEST_LIST = 100
+OPTIONAL_KEYS = ("scenarios", "worst_regret", "value_of_information", "uncertainty")
+"""Left out of a summary whose study does not ask for them."""
 
 
 class Part(BaseModel):
@@ -22,6 +24,26 @@ class Costs(Part):
     expansion: float
 
 
+class InterimResult(Part):
+    """An interim wires project that is built."""
+
+    name: str
+    year: int
+    """Built at the end of this year."""
+    adds_mw: float
+    cost: float
+
+
+class QuantityResult(Part):
+    unit: str
+    total: float
+    """Over the horizon, not discounted."""
+    by_year: list[float]
+    """Years 0..A."""
+    by_technology: dict[str, float]
+    """The total of each instance that reports it."""
+
+
 class Case(Part):
     """The plan, or the baseline that buys nothing."""
 
@@ -34,6 +56,9 @@ class Case(Part):
     """False if the limit is held to the end of the horizon."""
     decide_by_year: int
     """The expansion year less the lead time; negative if that is already past."""
+    interim: list[InterimResult] = []
+    """Their cost is part of `costs.expansion`."""
+    quantities: dict[str, QuantityResult] = {}
 
 
 class Purchase(Part):
@@ -58,6 +83,68 @@ class TechnologyResult(SizeResult):
     investment_cost: float
     operating_cost: float
     sizes: dict[str, SizeResult]
+
+
+class CapResult(Part):
+    quantity: str
+    technologies: list[str] | None
+    per: Literal["year", "horizon"]
+    most: float
+    used: float
+    """The most that the plan has of it, in any year or case."""
+
+
+class ConditionResult(Part):
+    """One case: a scenario's decisions, operated in one condition."""
+
+    probability: float
+    """Within its scenario."""
+    total_cost: float
+    limit_value: float | None
+    """How far the mean cost would fall for each kW on this case's limit, in all years."""
+    quantities: dict[str, QuantityResult]
+
+
+class ScenarioResult(Case):
+    """The plan in one scenario. Costs and quantities are means over its conditions."""
+
+    probability: float
+    with_foresight: float | None
+    """The optimum of this scenario alone. None, like the next two, if the solve was stopped."""
+    foresight_expansion_year: int | None
+    regret: float | None
+    technologies: dict[str, TechnologyResult]
+    baseline: Case
+    conditions: dict[str, ConditionResult]
+    """The study as it stands is the one named "study"."""
+
+
+class StudyAlone(Part):
+    """The plan that ignores the scenarios and conditions, and how it fares in them."""
+
+    expansion_year: int
+    total_cost: float
+    """If the study comes true as it stands."""
+    technologies: dict[str, TechnologyResult]
+    mean_cost: float | None
+    """If what it buys before the revealed year is bought, and all else is planned for the cases.
+    None if that can't reach a year that the study fixes."""
+    expansion_years: dict[str, int]
+    """By scenario: the expansion year that this leads to."""
+
+
+class UncertaintyResult(Part):
+    objective: Literal["expected", "regret"]
+    revealed_year: int | None
+    shown_scenario: str
+    shown_condition: str
+    """The case whose sizes and hours stand for the plan's own: of the scenarios with the earliest
+    upgrade the likeliest, in its likeliest condition."""
+    value_of_waiting: float | None
+    """What the objective would rise by, were the scenario never revealed. None if it never is, if
+    no such plan reaches a fixed year, or if the solve was stopped."""
+    study_alone: StudyAlone | None
+    """None if the solve was stopped."""
 
 
 class CurvePoint(Part):
@@ -123,12 +210,30 @@ class Summary(Case):
     assumptions: list[Assumption] = []
     """Those keys one by one, and every default that is not zero, false or empty."""
     provenance: Provenance
+    caps: list[CapResult] = []
+    has_whole_decisions: bool = False
+    """Whether anything was chosen whole. Marginal values hold those choices fixed."""
+    scenarios: dict[str, ScenarioResult] | None = None
+    """With conditions and no scenarios, there is one named "study"."""
+    worst_regret: float | None = None
+    value_of_information: float | None = None
+    """The mean regret."""
+    uncertainty: UncertaintyResult | None = None
+
+    @model_serializer(mode="wrap")
+    def _without_what_was_not_asked(self, plain: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        unasked = set(OPTIONAL_KEYS) - self.model_fields_set
+        return {key: value for key, value in plain(self).items() if key not in unasked}
 
 
 def list_assumptions(study: BaseModel, parameters: Mapping[str, BaseModel]) -> list[Assumption]:
     """A study's values and its technologies' parameters, which only their plugins can complete."""
-    apart = ("format_version", "name", "currency", "technologies", "sensitivity")
+    apart: tuple[str, ...] = ("format_version", "name", "currency", "technologies", "sensitivity")
+    apart += ("scenarios", "conditions")
     found = list(_assumptions(study, "", apart))
+    for table in ("scenarios", "conditions"):
+        for name, future in getattr(study, table).items():
+            found += _assumptions(future, f"{table}.{name}.")
     for name, own in parameters.items():
         found += _assumptions(own, f"technologies.{name}.")
     return found

@@ -14,7 +14,7 @@ from nwa_framework.site.spending import purchase_spending
 from nwa_framework.study.base import MAX_INSTANCE_STEPS, MAX_STEPS, MAX_STEPS_PER_YEAR
 from nwa_framework.study.expansion import Expansion
 from nwa_framework.study.load import BlockLoad, Load
-from nwa_framework.study.study import Study
+from nwa_framework.study.study import Horizon, Study
 from nwa_framework.tariffs.holidays import with_holidays
 from nwa_framework.tariffs.prices import Prices
 from nwa_framework.tariffs.pricing import price_tariff
@@ -26,6 +26,7 @@ SUSPICIOUS_RATIO = 100
 class Site:
     """Load, limit, prices and upgrade cost. Power is in MW and money undiscounted."""
 
+    horizon: Horizon
     calendar: Calendar
     base_year_load: np.ndarray
     """By step."""
@@ -42,6 +43,8 @@ class Site:
     """By expansion year 0..A and year paid 0..A."""
     readings: tuple[Reading, ...]
     warnings: tuple[str, ...]
+    carbon_per_mwh: np.ndarray | float = 0.0
+    """By step: a price on energy beside the tariff's, which does not escalate."""
 
     @property
     def years(self) -> int:
@@ -59,7 +62,9 @@ class Site:
     @property
     def energy_cost(self) -> np.ndarray:
         """Present cost of the energy in 1 MW, by year and step."""
-        return np.outer(self.tariff_weight, self.prices.energy_per_mwh * self.calendar.step_hours)
+        per_mwh = np.outer(self.tariff_weight, self.prices.energy_per_mwh)
+        per_mwh += self.discount[1:, None] * self.carbon_per_mwh
+        return per_mwh * self.calendar.step_hours
 
     @property
     def upgrade_cost(self) -> np.ndarray:
@@ -95,6 +100,7 @@ def build_site(study: Study) -> Site:
             "dearer. Check that both are real rates, with inflation left out."
         )
     return Site(
+        horizon=study.horizon,
         calendar=calendar,
         base_year_load=base_year,
         load=load,
@@ -102,7 +108,7 @@ def build_site(study: Study) -> Site:
         prices=prices,
         escalation=(1 + study.tariff.escalation) ** np.arange(1.0, years + 1),
         discount=(1 + study.horizon.discount_rate) ** -np.arange(years + 1.0),
-        upgrade_spending=_upgrade_spending(study.expansion, years),
+        upgrade_spending=_upgrade_spending(study.expansion, study.horizon),
         readings=(*readings, *prices.readings),
         warnings=(*warnings, *prices.warnings),
     )
@@ -198,11 +204,12 @@ def _unit_warnings(study: Study, load: np.ndarray) -> list[str]:
     return []
 
 
-def _upgrade_spending(expansion: Expansion, years: int) -> np.ndarray:
+def _upgrade_spending(expansion: Expansion, horizon: Horizon) -> np.ndarray:
+    years, cost = horizon.years, expansion.cost * expansion.revenue_requirement
     spending = np.zeros((years + 1, years + 1))
     for year in range(years + 1 if expansion.pay_at_horizon else years):
-        spending[year] = expansion.cost * purchase_spending(
-            year, years, expansion.escalation, expansion.lifetime_years, replaced=True
+        spending[year] = cost * purchase_spending(
+            year, horizon, expansion.escalation, expansion.lifetime_years, replaced=True
         )
         spending[year, year + 1 :] += expansion.upkeep_per_year
     return spending

@@ -20,13 +20,16 @@ MAX_STEPS_PER_YEAR = 366 * 24 * 12
 MAX_STEPS = 4_000_000
 MAX_INSTANCES = 200
 MAX_INSTANCE_STEPS = 40_000_000
+MAX_CASES = 200
+MAX_CASE_STEPS = 250_000_000
+MAX_INTERIM = 50
 MAX_STUDY_BYTES = 20_000_000
 # Solvers take 1e20 as infinite, and a price is multiplied by its hours and by 1,000 kW a MW.
 MAX_NUMBER = 1e12
 MAX_SUM_OF_MONEY = 1e15
 MAX_COMPOUNDING = 1e6
 
-_SUM_OF_MONEY = re.compile(r"(cost|upkeep)(?!.*_[mk]w)")
+_SUM_OF_MONEY = re.compile(r"^most$|(cost|upkeep)(?!.*_[mk]w)")
 
 UNDECODED_BYTE = re.compile(r"[\udc80-\udcff]")
 """How Python keeps a byte that is not text. No result file can hold one."""

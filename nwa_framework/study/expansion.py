@@ -1,8 +1,8 @@
 """Today's equipment, and the upgrade that would replace it."""
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
-from nwa_framework.study.base import MAX_YEARS, Table
+from nwa_framework.study.base import MAX_INTERIM, MAX_YEARS, Table
 from nwa_framework.study.parameters import MAX_LIFETIME_YEARS
 from nwa_framework.study.window import Window
 
@@ -11,6 +11,20 @@ class Rating(Window):
     """The limit within a window, such as a winter rating."""
 
     limit_mw: float = Field(gt=0, description="The limit in this window")
+
+
+class Interim(Table):
+    """A smaller wires project, such as a load transfer, that may be built once."""
+
+    name: str = Field(min_length=1, description="What it is, for the report")
+    adds_mw: float = Field(gt=0, description="Added to every rating, before the margin")
+    cost: float = Field(ge=0, description="The same in any year")
+    lifetime_years: int | None = Field(
+        None,
+        ge=1,
+        le=MAX_LIFETIME_YEARS,
+        description="Years that it serves; what is left at the horizon is credited",
+    )
 
 
 class Expansion(Table):
@@ -46,3 +60,17 @@ class Expansion(Table):
     pay_at_horizon: bool = Field(
         True, description="Whether an upgrade that the horizon never needs is paid at its end"
     )
+    revenue_requirement: float = Field(
+        1, gt=0, le=10, description="Present value that ratepayers pay for each unit spent on wires"
+    )
+    interim: tuple[Interim, ...] = Field(
+        (), max_length=MAX_INTERIM, description="Smaller wires projects that raise the limit"
+    )
+
+    @field_validator("interim")
+    @classmethod
+    def _have_their_own_names(cls, projects: tuple[Interim, ...]) -> tuple[Interim, ...]:
+        names = [project.name for project in projects]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"two projects are named {twice[0]!r}; give each its own name")
+        return projects

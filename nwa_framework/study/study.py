@@ -5,11 +5,14 @@ from typing import Literal, Self
 
 from pydantic import ConfigDict, Field, PrivateAttr, field_validator, model_validator
 
-from nwa_framework.study.base import MAX_COMPOUNDING, MAX_INSTANCES, MAX_YEARS, Table
+from nwa_framework.study.base import MAX_CASES, MAX_COMPOUNDING, MAX_INSTANCES, MAX_YEARS, Table
+from nwa_framework.study.caps import Cap
 from nwa_framework.study.expansion import Expansion
 from nwa_framework.study.load import Load
+from nwa_framework.study.messages import did_you_mean
 from nwa_framework.study.sensitivity import Sensitivity
 from nwa_framework.study.tariff import Tariff
+from nwa_framework.study.uncertainty import Condition, Scenario, Uncertainty, probability_problems
 
 STUDY_FORMAT = 1
 
@@ -20,6 +23,17 @@ class Horizon(Table):
     years: int = Field(ge=1, le=MAX_YEARS, description="Years planned, after the base year")
     discount_rate: float = Field(ge=0, lt=1, description="Real, a year: 0.07 is 7 %")
     step_minutes: int = Field(60, ge=5, le=1440, description="Length of a planning step")
+    base_year: int | None = Field(
+        None, ge=1900, le=2200, description="Calendar year of year 0, for people; keys stay counted"
+    )
+    end_effect: Literal["straight_line", "annuity"] = Field(
+        "straight_line", description="How life that is left at the horizon is credited"
+    )
+
+    @property
+    def credit_rate(self) -> float:
+        """Of the annuity that spreads a price over its life. At 0 that is a straight line."""
+        return self.discount_rate if self.end_effect == "annuity" else 0.0
 
     @field_validator("step_minutes")
     @classmethod
@@ -51,6 +65,12 @@ class Study(Table):
     technologies: dict[str, Instance] = Field(
         {}, max_length=MAX_INSTANCES, description="Instances, by a name of your choice"
     )
+    caps: tuple[Cap, ...] = Field((), description="Limits on outlay, projects and other quantities")
+    scenarios: dict[str, Scenario] = Field({}, description="Futures that come to be known, by name")
+    conditions: dict[str, Condition] = Field(
+        {}, description="States that are never known when buying, by name"
+    )
+    uncertainty: Uncertainty = Field(Uncertainty(), description="How the scenarios are planned for")
     sensitivity: Sensitivity = Field(Sensitivity(), description="What `nwa sweep` varies")
 
     # Plugin objects given to `load_study`, so that `solve` needn't be given them again.
@@ -86,6 +106,32 @@ class Study(Table):
             f"{years} years; give it as a fraction, such as 0.02 for 2 %"
             for key, rate in self._compounding_rates().items()
             if 0 < rate <= 1 and (1 + rate) ** years > MAX_COMPOUNDING
+        ]
+        if problems:
+            raise ValueError("\n".join(problems))
+        return self
+
+    @model_validator(mode="after")
+    def _has_sound_cases_and_caps(self) -> Self:
+        problems = list(probability_problems(self.scenarios, self.conditions))
+        if (cases := max(1, len(self.scenarios)) * (1 + len(self.conditions))) > MAX_CASES:
+            problems.append(
+                f"scenarios: with the conditions they make {cases:,} cases, and the limit is "
+                f"{MAX_CASES}; keep those that differ most"
+            )
+        revealed, years = self.uncertainty.revealed_year, self.horizon.years
+        if revealed is not None and revealed > MAX_YEARS:
+            problems.append(
+                f"uncertainty.revealed_year: {revealed} is not a planning year; "
+                f"count from the base year, so 0 to {years}"
+            )
+        problems += [
+            f"caps[{index}].technologies: {name!r} is not in the study"
+            f"{did_you_mean(name, self.technologies)} "
+            f"It has: {', '.join(self.technologies) or 'none'}"
+            for index, cap in enumerate(self.caps)
+            for name in cap.technologies or ()
+            if name not in self.technologies
         ]
         if problems:
             raise ValueError("\n".join(problems))

@@ -2,6 +2,9 @@ import pytest
 from pytest import approx
 
 from nwa_framework.site.spending import purchase_spending
+from nwa_framework.study.study import Horizon
+
+HORIZON = Horizon(years=4, discount_rate=0.07)
 
 
 @pytest.mark.parametrize(
@@ -26,4 +29,6 @@ from nwa_framework.site.spending import purchase_spending
     ],
 )
 def test_spending_over_four_years(bought, change, lifetime, replaced, spending):
-    assert purchase_spending(bought, 4, change, lifetime, replaced=replaced) == approx(spending)
+    assert purchase_spending(bought, HORIZON, change, lifetime, replaced=replaced) == approx(
+        spending
+    )

@@ -1,12 +1,38 @@
-"""Numbers, money and lists as a reader would write them."""
+"""Numbers, money, years and lists as a reader would write them."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import groupby
+from typing import Any, Self
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 MISSING = "–"
 SCALES = ((1e6, "million"), (1e3, "thousand"))
+
+
+@dataclass(frozen=True)
+class Years:
+    """Counted years as people read them: by the calendar, once the study gives its base year."""
+
+    base_year: int | None = None
+
+    @classmethod
+    def of(cls, study: Mapping[str, Any]) -> Self:
+        """From a summary's `study`."""
+        return cls(study["horizon"].get("base_year"))
+
+    def number(self, year: Any) -> Any:
+        """4 or 2030, for a column or an axis. It takes an array or an index too."""
+        return year + (self.base_year or 0)
+
+    def name(self, year: int) -> str:
+        """Such as "year 4" or "2030", for a sentence."""
+        return f"year {year}" if self.base_year is None else str(self.number(year))
+
+    def when(self, year: int, preposition: str = "at") -> str:
+        """Such as "now", "at the end of year 4" or "by the end of 2030"."""
+        return f"{preposition} the end of {self.name(year)}" if year else "now"
 
 
 def number(value: float | None, decimals: int = 0) -> str:

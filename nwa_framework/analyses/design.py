@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from nwa_framework.batch.case import Case
 from nwa_framework.errors import InputError
+from nwa_framework.plugin.keys import core_keys, read_table
 from nwa_framework.plugin.loading import load_study
 from nwa_framework.plugin.registry import Registry
 from nwa_framework.study.files import split_key
@@ -70,7 +71,9 @@ def value_in(study: Study, key: str, registry: Registry) -> Any:
     node: Any = study
     for part in split_key(key):
         if isinstance(node, Instance) and node.enabled and part not in Instance.model_fields:
-            node = registry.get(node.type).technology.parameters.model_validate(node.model_extra)
+            model = registry.get(node.type).technology.parameters
+            parameters, terms = read_table(model, node.model_extra)
+            node = terms if part in core_keys(model) else parameters
         if isinstance(node, BaseModel | Mapping):
             node = dict(node).get(part)
         elif isinstance(node, Sequence) and part.isdecimal() and int(part) < len(node):

@@ -11,7 +11,12 @@ from nwa_framework.cli.common import JsonOption, PluginOption, out, print_json, 
 if TYPE_CHECKING:
     from nwa_framework.plugin.registry import Registry
 
-SIZING = "Sizing keys, which every type with a size shares. One with a unit needs a size in it."
+SHARED = {
+    "sizing_parameters": (
+        "Sizing keys, which every type with a size shares. One with a unit needs a size in it."
+    ),
+    "finance_parameters": "Finance keys, which every type shares.",
+}
 
 
 def plugins(
@@ -44,16 +49,15 @@ def open_registry(references: list[str] | None) -> "Registry":
 
 
 def _print(entries: list[dict[str, Any]]) -> None:
-    shared: dict[str, Any] = {}
     for entry in entries:
         out.print(f"{entry['type']}  ({entry['package']} {entry['version']})", style="bold")
         if entry["description"]:
             out.print(entry["description"])
         _print_keys(entry["parameters"])
-        shared |= entry["sizing_parameters"]
-    if shared:
-        out.print(SIZING, style="bold")
-        _print_keys(shared)
+    for group, title in SHARED.items():
+        if shared := {name: key for entry in entries for name, key in entry[group].items()}:
+            out.print(title, style="bold")
+            _print_keys(shared)
     out.print("$ stands for the study's currency.")
 
 

@@ -10,15 +10,15 @@ import pandas as pd
 
 from nwa_framework.errors import InputError, NwaError
 from nwa_framework.model import contract
+from nwa_framework.model.idle_keys import refuse_idle_keys
 from nwa_framework.model.instances import Configured
 from nwa_framework.model.sealing import sealed
-from nwa_framework.plugin.catalogue import declared_keys
+from nwa_framework.model.whole import WholeDecisions, date_own_purchases
 from nwa_framework.plugin.context import Context
 from nwa_framework.plugin.declarations import Declarations, Variables
 from nwa_framework.plugin.faults import explain
-from nwa_framework.plugin.sizing import KEYS_BY_UNIT, SizeAccounts
 from nwa_framework.site.site import Site
-from nwa_framework.study.parameters import Parameters
+from nwa_framework.study.caps import PROJECTS
 
 MUST_ANSWER = {"nwa_load", "nwa_investment_cost"}
 
@@ -38,6 +38,10 @@ class TechnologyModel:
     """Over years from 0."""
     operating: linopy.LinearExpression
     """Over years from 1."""
+    quantities: Mapping[str, tuple[linopy.LinearExpression, str]]
+    """Over years from 0, each with its unit."""
+    site_fields_read: frozenset[str]
+    """Which of the site's loads the hooks looked at. It holds for any site that has the same."""
 
 
 @contextmanager
@@ -54,7 +58,7 @@ def blaming(instance: Configured, hook: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        keyed = str(error).split(":")[0].isidentifier()
+        keyed = str(error).split(":")[0].isidentifier() or str(error).startswith("sizes.")
         raise InputError(f"technologies.{instance.name}{'.' if keyed else ': '}{error}") from error
     except (NwaError, MemoryError):
         raise
@@ -67,7 +71,7 @@ def build_technology(
 ) -> TechnologyModel:
     """Declares the instance's variables in `model`. Call it under `strict_arithmetic`."""
     declarations = Declarations(model, prefix)
-    context = Context(site, instance.parameters, declarations, instance.read_series)
+    context = Context(site, instance.parameters, instance.terms, declarations, instance.read_series)
     arguments = {
         "parameters": instance.parameters,
         "context": context,
@@ -84,7 +88,7 @@ def build_technology(
             return check(returned, *details)
 
     ask("nwa_investment_variables", contract.variables, declarations, context)
-    _refuse_idle_keys(instance, declarations)
+    refuse_idle_keys(instance, declarations)
     ask("nwa_operating_variables", contract.variables, declarations, context)
     requirements = ask("nwa_investment_constraints", contract.constraints, model)
     constraints = ask("nwa_operating_constraints", contract.constraints, model)
@@ -94,6 +98,14 @@ def build_technology(
     operating = ask("nwa_operating_cost", contract.operating_cost, model, context)
     for upkeep in declarations.upkeep:
         operating = operating + upkeep
+    quantities = ask("nwa_quantities", contract.quantities, model, context, from_zero)
+    with blaming(instance, "nwa_investment_variables"):
+        date_own_purchases(declarations, investment)
+        whole = WholeDecisions(instance, declarations, site.horizon)
+        if instance.terms.fixed_cost:
+            investment = investment + whole.fixed_cost()
+        if instance.counts_projects:
+            quantities[PROJECTS] = (whole.projects(), "")
     return TechnologyModel(
         context,
         declarations,
@@ -102,23 +114,6 @@ def build_technology(
         load,
         investment,
         operating,
+        quantities,
+        frozenset(context._site_fields_read),
     )
-
-
-def _refuse_idle_keys(instance: Configured, declarations: Declarations) -> None:
-    """A sizing key that no size listens to would otherwise be ignored in silence."""
-    sizes = [SizeAccounts.of(size) for size in declarations.sizes.values()]
-    units = sorted({size.unit for size in sizes})
-    parameters = instance.parameters
-    heard = set(declared_keys(type(parameters))).union(*(size.heard_keys for size in sizes))
-    for key, field in Parameters.model_fields.items():
-        if key in heard or getattr(parameters, key) == field.default:
-            continue
-        if any(key in KEYS_BY_UNIT.get(unit, ()) for unit in units):
-            reason = f"sets its own {'minimum' if key.startswith('min_') else 'existing capacity'}"
-        else:
-            reason = f"is sized in {' and '.join(units)}" if units else "has no size"
-        raise InputError(
-            f"technologies.{instance.name}.{key}: has no effect, as this "
-            f"{instance.plugin.technology.type} {reason}; remove it"
-        )

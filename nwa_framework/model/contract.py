@@ -13,7 +13,8 @@ from linopy.constraints import ConstraintBase
 
 from nwa_framework.plugin.context import Context
 from nwa_framework.plugin.declarations import Declarations
-from nwa_framework.plugin.sizing import Size, SizeAccounts
+from nwa_framework.plugin.sizing import Size, bought_name
+from nwa_framework.study.caps import OUTLAY, PROJECTS
 
 NAN_REMEDY = "look for .shift, .where, a mask or a division by zero, and use .roll or .fillna(0)"
 QUADRATIC = "is quadratic, which is not supported; make it piecewise linear"
@@ -121,8 +122,8 @@ def investment_cost(
     answer: Any, declarations: Declarations, year: pd.Index
 ) -> linopy.LinearExpression:
     bought = {
-        name: declarations.variables[SizeAccounts.of(size).bought].variable.labels
-        for name, size in declarations.sizes.items()
+        name: declarations.variables[bought_name(name)].variable.labels
+        for name in declarations.sizes
     }
     costs = []
     for part in _parts(answer):
@@ -152,25 +153,59 @@ def investment_cost(
 def operating_cost(answer: Any, model: linopy.Model, context: Context) -> linopy.LinearExpression:
     costs = []
     for part in _parts(answer):
-        within_year = [context.time, context.days, context.months]
-        cost = _linear(part, model, [context.year, *within_year], "the cost")
-        summed = [str(index.name) for index in within_year if index.name in cost.coord_dims]
-        if len(summed) > 1:
-            raise ValueError(
-                f"the cost has both {summed[0]!r} and {summed[1]!r}, and would be paid for every "
-                "pair of them; return the two costs apart, in a list"
-            )
-        for along in summed:
-            if not _is_steady(cost.vars, along).all() and _repeats_a_term(cost, along):
-                each = "step" if along == "time" else along
-                raise ValueError(
-                    f"a term without `{along}` was added to a cost by {each}, and would be paid "
-                    f"again in every {each}; use .sum({along!r}) before adding it, or after if "
-                    "that is meant"
-                )
-            cost = cost.sum(along)
-        costs.append(_spread(cost, [context.year]))
+        cost = _linear(part, model, [context.year, *_within_year(context)], "the cost")
+        costs.append(_yearly_total(cost, context, "cost", "paid"))
     return sum(costs[1:], start=costs[0])
+
+
+def quantities(
+    answer: Any, model: linopy.Model, context: Context, year: pd.Index
+) -> dict[str, tuple[linopy.LinearExpression, str]]:
+    example = '{"co2_t": (tonnes, "t")}'
+    if not isinstance(answer, Mapping | None):
+        raise ValueError(f"returned {type(answer).__name__}; return a dict, like {example}")
+    found = {}
+    for name, entry in (answer or {}).items():
+        if not (isinstance(name, str) and name.isidentifier() and name.isascii()):
+            raise ValueError(f"{name!r} can't name a quantity; use letters, digits and underscores")
+        if name in (OUTLAY, PROJECTS):
+            raise ValueError(f"the core reports {name!r} itself; give yours another name")
+        is_pair = isinstance(entry, tuple | list) and len(entry) == 2
+        if not (is_pair and isinstance(entry[1], str) and entry[1].strip()):
+            raise ValueError(f"quantity {name!r} has no unit; give a pair, as in {example}")
+        amounts, what = [], f"quantity {name!r}"
+        for part in _parts(entry[0]):
+            amount = _linear(part, model, [year, *_within_year(context)], what, partial=True)
+            amount = _yearly_total(amount, context, "total", "counted")
+            amounts.append(amount.reindex(year=year).fillna(0))
+        found[name] = (sum(amounts[1:], start=amounts[0]), entry[1])
+    return found
+
+
+def _within_year(context: Context) -> list[pd.Index]:
+    return [context.time, context.days, context.months]
+
+
+def _yearly_total(
+    amount: linopy.LinearExpression, context: Context, noun: str, verb: str
+) -> linopy.LinearExpression:
+    """Summed within each year. What has no `year` is the same in every planning year."""
+    summed = [str(index.name) for index in _within_year(context) if index.name in amount.coord_dims]
+    if len(summed) > 1:
+        raise ValueError(
+            f"the {noun} has both {summed[0]!r} and {summed[1]!r}, and would be {verb} for every "
+            f"pair of them; return the two {noun}s apart, in a list"
+        )
+    for along in summed:
+        if not _is_steady(amount.vars, along).all() and _repeats_a_term(amount, along):
+            each = "step" if along == "time" else along
+            raise ValueError(
+                f"a term without `{along}` was added to a {noun} by {each}, and would be {verb} "
+                f"again in every {each}; use .sum({along!r}) before adding it, or after if "
+                "that is meant"
+            )
+        amount = amount.sum(along)
+    return _spread(amount, [context.year])
 
 
 def _parts(answer: Any) -> list[Any]:

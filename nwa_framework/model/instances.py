@@ -1,22 +1,26 @@
 """A study's technologies, each with its plugin, its parameters and its time series read."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import BaseModel
 
+from nwa_framework.plugin.keys import read_table
 from nwa_framework.plugin.registry import Plugin, Registry
 from nwa_framework.series.on_calendar import read_on_calendar
 from nwa_framework.series.reading import Reading
 from nwa_framework.site.site import Site
+from nwa_framework.study.caps import PROJECTS
 from nwa_framework.study.parameters import Parameters
 from nwa_framework.study.series import Series
 from nwa_framework.study.study import Study
+from nwa_framework.study.terms import Terms
 from nwa_framework.study.window import Window
 
 Kind = TypeVar("Kind")
+KnownSeries = dict[Series, tuple[np.ndarray, Reading]]
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,10 @@ class Configured:
     parameters: Parameters
     series: Mapping[Series, np.ndarray]
     warnings: tuple[str, ...] = ()
-    """Where a window among its parameters does not select what it seems to."""
+    """Where a key, such as a window, does not do what it seems to."""
+    terms: Terms = field(default_factory=Terms)
+    counts_projects: bool = False
+    """Whether a cap on projects covers it."""
 
     def read_series(self, series: Series) -> np.ndarray:
         if not isinstance(series, Series) or series not in self.series:
@@ -37,26 +44,38 @@ class Configured:
 
 
 def configure(
-    study: Study, site: Site, registry: Registry
+    study: Study, site: Site, registry: Registry, known: KnownSeries | None = None
 ) -> tuple[list[Configured], list[Reading]]:
-    """The enabled instances, and how their series were read. A series is read only once."""
-    values: dict[Series, np.ndarray] = {}
-    instances, readings = [], []
+    """The enabled instances, and how their series were read.
+
+    A series is read only once, and kept in `known` for later studies on the same calendar.
+    """
+    known = {} if known is None else known
+    instances, readings = [], {}
     for name, instance in study.technologies.items():
         if not instance.enabled:
             continue
-        plugin = registry.get(instance.type)
-        parameters = plugin.technology.parameters.model_validate(instance.model_extra)
-        for key, series in _find(Series, parameters, f"technologies.{name}"):
-            if series not in values:
-                values[series], reading = read_on_calendar(series, key, site.calendar)
-                readings.append(reading)
-        windows = _find(Window, parameters, f"technologies.{name}")
+        plugin, prefix = registry.get(instance.type), f"technologies.{name}"
+        parameters, terms = read_table(plugin.technology.parameters, instance.model_extra)
+        values = {}
+        for key, series in _find(Series, parameters, prefix):
+            if series not in known:
+                known[series] = read_on_calendar(series, key, site.calendar)
+            values[series], readings[series] = known[series]
+        windows = _find(Window, parameters, prefix)
         warnings = [
             warning for key, each in windows for warning in site.calendar.window_warnings(each, key)
         ]
-        instances.append(Configured(name, plugin, parameters, values, tuple(warnings)))
-    return instances, readings
+        if terms.latest_year is not None and parameters.build == "upfront":
+            warnings.append(
+                f"{prefix}.latest_year changes nothing, as an up-front purchase is made in "
+                'earliest_year. Set build = "staged" to let the plan choose the years.'
+            )
+        is_counted = any(cap.quantity == PROJECTS and cap.covers(name) for cap in study.caps)
+        instances.append(
+            Configured(name, plugin, parameters, values, tuple(warnings), terms, is_counted)
+        )
+    return instances, list(readings.values())
 
 
 def _find(kind: type[Kind], value: Any, key: str) -> Iterator[tuple[str, Kind]]:

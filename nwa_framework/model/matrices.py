@@ -1,7 +1,7 @@
 """One instance as sparse matrices: all that an engine sees of it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import linopy
@@ -11,8 +11,12 @@ import scipy.sparse as sp
 import xarray as xr
 
 from nwa_framework.model.build import TechnologyModel
+from nwa_framework.model.whole import PROJECT, flat
+from nwa_framework.study.caps import OUTLAY, PROJECTS
 
 TERM = "_term"
+NEGLIGIBLE = 1e-7
+"""Solvers leave traces of this size, which are no purchase."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,13 @@ class Affine:
 
 
 @dataclass(frozen=True)
+class Quantity:
+    unit: str
+    amount: Affine
+    """By year 0..A."""
+
+
+@dataclass(frozen=True)
 class VariableLayout:
     """Where a named variable lies in the instance's vector."""
 
@@ -35,6 +46,13 @@ class VariableLayout:
     unit: str
     is_purchase: bool
     at_rest: Any
+    is_whole: bool = False
+    is_bookkeeping: bool = False
+    """Whether it is one of the core's counts and switches, which are no sizes."""
+    bought_in: np.ndarray | None = None
+    """For each entry of a purchase: the year 0..A at whose end it is decided."""
+    makes_project: np.ndarray | bool = False
+    """For each entry of a purchase: whether buying it makes that year a project."""
 
     def label(self, values: np.ndarray) -> xr.DataArray:
         shape = [len(index) for index in self.coords]
@@ -66,13 +84,42 @@ class Matrices:
     """By year 1..A."""
     variables: Mapping[str, VariableLayout]
     constraints: Mapping[str, slice]
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    """The plugin's and `outlay`, and `projects` if a cap counts them."""
+
+    @property
+    def is_whole(self) -> np.ndarray:
+        """For each variable: whether it is a whole number."""
+        whole = np.zeros(len(self.lower), bool)
+        for layout in self.variables.values():
+            whole[layout.span] = layout.is_whole
+        return whole
+
+    def amounts(self, values: np.ndarray) -> dict[str, np.ndarray]:
+        """Every quantity by year 0..A. Projects are counted from what is really bought."""
+        amounts = {name: each.amount(values) for name, each in self.quantities.items()}
+        return amounts | {PROJECTS: self._projects(values)}
+
+    def _projects(self, values: np.ndarray) -> np.ndarray:
+        projects = np.zeros(len(self.investment.constant))
+        for layout in self.variables.values():
+            if layout.bought_in is not None:
+                is_bought = np.abs(values[layout.span]) > NEGLIGIBLE
+                projects[layout.bought_in[is_bought & layout.makes_project]] = 1
+        return projects
 
     def with_purchases(self, purchases: Mapping[str, Any]) -> Self:
-        """With every purchase fixed, at zero where none is given, and requirements waived."""
+        """With every purchase fixed, at zero where none is given, and requirements waived.
+
+        Fixed costs follow from the purchases, unless the years of the projects are given too.
+        """
         lower, upper = self.lower.copy(), self.upper.copy()
         for name, layout in self.variables.items():
             if layout.is_purchase:
                 lower[layout.span] = upper[layout.span] = np.ravel(purchases.get(name, 0.0))
+        project = self.variables.get(PROJECT)
+        if project and project.is_bookkeeping and PROJECT not in purchases:
+            lower[project.span] = upper[project.span] = self._projects(lower)[project.bought_in]
         row_lower, row_upper = self.row_lower, self.row_upper
         if self.requirement_rows:
             row_lower, row_upper = row_lower.copy(), row_upper.copy()
@@ -110,7 +157,15 @@ def to_matrices(technology: TechnologyModel) -> Matrices:
         coords = tuple(variable.labels.get_index(dimension) for dimension in variable.labels.dims)
         span = slice(count, count := count + variable.labels.size)
         layouts[name] = VariableLayout(
-            span, coords, declared.unit, declared.is_purchase, declared.at_rest
+            span,
+            coords,
+            declared.unit,
+            declared.is_purchase,
+            declared.at_rest,
+            declared.is_whole,
+            declared.is_bookkeeping,
+            declared.bought_in,
+            declared.makes_project,
         )
         columns.append(_columns(variable))
     lower, upper, year, step = (
@@ -126,6 +181,11 @@ def to_matrices(technology: TechnologyModel) -> Matrices:
             blocks.append(_rows(constraint, count))
             spans[f"{kind} constraint {name!r}"] = slice(height, height + len(blocks[-1][1]))
             height += len(blocks[-1][1])
+    investment = _affine(technology.investment, ("year",), count)
+    quantities = {
+        name: Quantity(unit, _affine(amount, ("year",), count))
+        for name, (amount, unit) in technology.quantities.items()
+    }
     return Matrices(
         lower=lower,
         upper=upper,
@@ -136,11 +196,21 @@ def to_matrices(technology: TechnologyModel) -> Matrices:
         row_upper=np.concatenate([np.zeros(0), *(block[2] for block in blocks)]),
         requirement_rows=sum(len(block[1]) for block in blocks[: len(technology.requirements)]),
         load=_affine(technology.load, ("year", "time"), count),
-        investment=_affine(technology.investment, ("year",), count),
+        investment=investment,
         operating=_affine(technology.operating, ("year",), count),
         variables=layouts,
         constraints=spans,
+        quantities={OUTLAY: Quantity("", _without_credit(investment)), **quantities},
     )
+
+
+def _without_credit(investment: Affine) -> Affine:
+    """Whatever comes back at the horizon is the credit for life that is left."""
+    matrix, constant = investment.matrix.copy(), investment.constant.copy()
+    for at_horizon in (matrix.data[matrix.indptr[-2] :], constant[-1:]):
+        at_horizon.clip(min=0, out=at_horizon)
+    matrix.eliminate_zeros()
+    return Affine(matrix, constant)
 
 
 def _columns(variable: linopy.Variable) -> tuple[np.ndarray, ...]:
@@ -148,12 +218,12 @@ def _columns(variable: linopy.Variable) -> tuple[np.ndarray, ...]:
     masked = labels.values.ravel() == -1
 
     def bound(values: xr.DataArray) -> np.ndarray:
-        return np.where(masked, 0.0, _flat(values, labels))
+        return np.where(masked, 0.0, flat(values, labels))
 
     def position(dimension: str, dtype: type) -> np.ndarray:
         if dimension not in labels.dims:
             return np.full(labels.size, -1, dtype)
-        return _flat(
+        return flat(
             xr.DataArray(np.arange(labels.sizes[dimension], dtype=dtype), dims=dimension), labels
         )
 
@@ -163,10 +233,6 @@ def _columns(variable: linopy.Variable) -> tuple[np.ndarray, ...]:
         position("year", np.int16),
         position("time", np.int32),
     )
-
-
-def _flat(values: xr.DataArray, like: xr.DataArray) -> np.ndarray:
-    return np.asarray(values.variable.set_dims(dict(like.sizes)).values).ravel()
 
 
 def _terms(item: Any, like: xr.DataArray, width: int) -> sp.csr_array:
@@ -195,8 +261,8 @@ def _rows(constraint: linopy.Constraint, width: int) -> tuple[sp.csr_array, np.n
     like = constraint.rhs
     matrix, side, sign = (
         _terms(constraint, like, width),
-        _flat(like, like),
-        _flat(constraint.sign, like),
+        flat(like, like),
+        flat(constraint.sign, like),
     )
     lower = np.where(sign == "<=", -np.inf, side)
     upper = np.where(sign == ">=", np.inf, side)

@@ -12,7 +12,7 @@ import linopy
 
 from nwa_framework.plugin.declarations import Declarations
 
-STAY_LINEAR = "the proof of optimality needs a linear model with continuous variables"
+STAY_LINEAR = "the proof of optimality needs a linear model, in which only investments are whole"
 RETURN_THE_COST = "return the cost from nwa_investment_cost or nwa_operating_cost"
 CALLS_KEPT = {
     "add_variables", "add_constraints", "remove_constraints",
@@ -71,15 +71,19 @@ def sealed(declarations: Declarations) -> Iterator[None]:
 def _refuse_leftovers(declarations: Declarations) -> None:
     model = declarations.model
     for name, variable in model.variables.items():
-        is_whole = variable.attrs["integer"] or variable.attrs["binary"]
         if name not in declarations.variables:
             raise ValueError(
                 f"variable {name!r} was added to the model directly; use context.variable"
-                + (", and note that integer variables are not supported" if is_whole else "")
             )
+        is_whole = declarations.variables[name].is_whole
         for kind in ("integer", "binary", "semi_continuous", "sos_type"):
-            if variable.attrs.get(kind):
-                raise ValueError(f"variable {name!r} was given {kind!r}, but {STAY_LINEAR}")
+            if variable.attrs.get(kind) and not (kind == "integer" and is_whole):
+                raise ValueError(
+                    f"variable {name!r} was given {kind!r}, but {STAY_LINEAR}; "
+                    "declare those with context.variable(..., integer=True)"
+                )
+        if is_whole and not variable.attrs["integer"]:
+            raise ValueError(f"variable {name!r} was relaxed, to no effect; declare it continuous")
     for name in model.constraints:
         raise ValueError(f"constraint {name!r} was added to the model; return it in a dict instead")
     if not model.objective.expression.empty or model.sense != "min":

@@ -12,9 +12,11 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 from pydantic_core import to_json
 
+from nwa_framework.plugin.keys import core_keys
 from nwa_framework.plugin.registry import Plugin
 from nwa_framework.study.parameters import Parameters
 from nwa_framework.study.series import Series
+from nwa_framework.study.terms import FinanceTerms, PurchaseTerms
 from nwa_framework.study.window import Window
 
 UNITS = {
@@ -29,10 +31,14 @@ Keys = dict[str, dict[str, Any]]
 
 
 def describe_plugin(plugin: Plugin) -> dict[str, Any]:
-    """Its own keys are in `parameters`, and those that it only inherits in `sizing_parameters`."""
+    """Its own keys are in `parameters`, and the shared ones that it takes in the other two."""
     model = plugin.technology.parameters
     keys, own = describe_keys(model), declared_keys(model)
     inherited = [key for key in Parameters.model_fields if key not in own]
+    purchase, finance = (
+        {key: entry for key, entry in describe_keys(terms).items() if key in core_keys(model)}
+        for terms in (PurchaseTerms, FinanceTerms)
+    )
     has_sizes = plugin.has("nwa_investment_variables")
     return {
         "type": plugin.technology.type,
@@ -40,7 +46,8 @@ def describe_plugin(plugin: Plugin) -> dict[str, Any]:
         "version": plugin.version,
         "description": inspect.cleandoc(model.__doc__ or "").partition("\n")[0],
         "parameters": {key: keys[key] for key in own},
-        "sizing_parameters": {key: keys[key] for key in inherited if has_sizes},
+        "sizing_parameters": {key: keys[key] for key in inherited} | purchase if has_sizes else {},
+        "finance_parameters": finance,
     }
 
 

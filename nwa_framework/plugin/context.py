@@ -1,6 +1,8 @@
 """What a plugin's hooks can see and do."""
 
+import copy
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import linopy
@@ -9,10 +11,12 @@ import pandas as pd
 import xarray as xr
 
 from nwa_framework.plugin.declarations import Declarations
-from nwa_framework.plugin.sizing import Size, Sizing
+from nwa_framework.plugin.size_rules import SizeRules
+from nwa_framework.plugin.sizing import Size
 from nwa_framework.site.site import Site
 from nwa_framework.study.parameters import Parameters
 from nwa_framework.study.series import Series
+from nwa_framework.study.terms import Terms
 from nwa_framework.study.window import Window
 
 
@@ -37,20 +41,18 @@ class Context:
     """The coordinate of a variable by day. `.sel(day=context.day)` spreads it over the steps."""
     months: pd.Index
     """The coordinate of a variable by month: those that the year has."""
-    base_year_load: xr.DataArray
-    """By `time`: the base year's load in MW."""
-    load: xr.DataArray
-    """By `year` and `time`: the site's load in MW, before any technology."""
 
     def __init__(
         self,
         site: Site,
         parameters: Parameters,
+        terms: Terms,
         declarations: Declarations,
         read_series: Callable[[Series], np.ndarray],
     ) -> None:
         self._calendar = calendar = site.calendar
-        self._horizon, self._parameters = site.horizon, parameters
+        self._site, self._parameters, self._terms = site, parameters, terms
+        self._site_fields_read: set[str] = set()
         self._declarations = declarations
         self._read_series = read_series
         self.year = pd.Index(np.arange(1, site.years + 1), name="year")
@@ -63,8 +65,18 @@ class Context:
         self.month = self._by_step(calendar.clock.month, "month")
         self.days = pd.Index(np.unique(self.day), name="day")
         self.months = pd.Index(np.unique(self.month), name="month")
-        self.base_year_load = self._by_step(site.base_year_load)
-        self.load = xr.DataArray(_read_only(site.load), self.steps)
+
+    @cached_property
+    def base_year_load(self) -> xr.DataArray:
+        """By `time`: the base year's load in MW."""
+        self._site_fields_read.add("base_year_load")
+        return self._by_step(self._site.base_year_load)
+
+    @cached_property
+    def load(self) -> xr.DataArray:
+        """By `year` and `time`: the site's load in MW, before any technology."""
+        self._site_fields_read.add("load")
+        return xr.DataArray(_read_only(self._site.load), self.steps)
 
     def series(self, series: Series) -> xr.DataArray:
         """A time-series parameter, by `time`."""
@@ -88,17 +100,16 @@ class Context:
     ) -> linopy.Variable:
         """Declares a linopy variable: a scalar without `coords`, and non-negative by default.
 
-        `options` go to linopy's `add_variables`, for example `mask`.
+        `options` go to linopy's `add_variables`, for example `mask`. An investment variable may
+        be `integer=True` or `binary=True`.
         """
-        return self._declarations.add_variable(
-            name,
-            unit,
-            is_purchase=self._declarations.investing,
-            lower=-np.inf if lower is None else lower,
-            upper=np.inf if upper is None else upper,
-            coords=[coords] if isinstance(coords, pd.Index) else list(coords) or None,
-            **options,
-        )
+        options |= {
+            "lower": -np.inf if lower is None else lower,
+            "upper": np.inf if upper is None else upper,
+            "coords": [coords] if isinstance(coords, pd.Index) else list(coords) or None,
+        }
+        is_purchase = self._declarations.investing
+        return self._declarations.add_variable(name, unit, is_purchase=is_purchase, options=options)
 
     def size(
         self,
@@ -109,19 +120,32 @@ class Context:
         maximum: float | Sequence[float] | None,
         minimum: float | None = None,
         existing: float | None = None,
+        lifetime_years: int | None = None,
+        module: float | None = None,
     ) -> Size:
         """Declares something that is bought by the unit, such as MW of panels.
 
         `unit_cost` is per `unit`, and `maximum` caps new capacity in service (None: no cap).
-        Equal-length lists of both make a convex cost curve, cheapest segment first. Timing,
-        lifetime and upkeep follow the keys of `Parameters`; so do `minimum` and `existing`,
-        unless they are given here. The first size declared is the one that results report.
+        Equal-length lists of both make a convex cost curve, cheapest segment first. Timing and
+        upkeep follow the shared keys; so do `minimum`, `existing`, `lifetime_years` and `module`,
+        unless they are given here. The study's `sizes` table wins over both. The first size
+        declared is the one that results report.
         """
         if not self._declarations.investing:
             raise ValueError(f"size {name!r} is declared too late; use nwa_investment_variables")
-        sizing = Sizing.of(self._parameters, unit, unit_cost, maximum, minimum, existing)
-        self._declarations.sizes[name] = Size(name, sizing, self._horizon, self._declarations)
+        own = {"minimum": minimum, "existing": existing}
+        own |= {"lifetime_years": lifetime_years, "module": module}
+        rules = SizeRules.of(name, unit, unit_cost, maximum, own, self._parameters, self._terms)
+        self._declarations.sizes[name] = Size(rules, self._site.horizon, self._declarations)
         return self._declarations.sizes[name]
+
+    def _on(self, site: Site) -> "Context":
+        """A copy that sees another site of the same calendar."""
+        other = copy.copy(self)
+        other._site, other._site_fields_read = site, set()
+        for field in ("load", "base_year_load"):
+            vars(other).pop(field, None)
+        return other
 
     def _by_step(self, values: Any, name: str | None = None) -> xr.DataArray:
         return xr.DataArray(_read_only(np.asarray(values)), [self.time], name=name)

@@ -8,8 +8,9 @@ arguments that it needs, and one with nothing to say is left out:
 - `variables`: everything declared so far, as attributes by name.
 
 Power is in MW, energy in MWh and money undiscounted. `year` runs from 1 to the horizon and `time`
-over the steps of one year. Everything is linear and continuous; constant terms are welcome. The
-core adds discounting, the energy bill, demand charges and the limit.
+over the steps of one year. Everything is linear, and only investments may be whole numbers;
+constant terms are welcome. The core adds discounting, the energy bill, demand charges and the
+limit.
 """
 
 # mypy: disable-error-code="empty-body"
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     Constraints = Mapping[str, Constraint] | None
     Linear = LinearExpression | Variable | xr.DataArray | float | None
     Cost = Linear | Sequence[Linear]
+    Quantities = Mapping[str, tuple[Cost, str]] | None
 
 
 @hookspec
@@ -73,6 +75,11 @@ def nwa_investment_cost(parameters: Any, context: Context, variables: Any) -> Co
 @hookspec
 def nwa_operating_cost(parameters: Any, context: Context, variables: Any) -> Cost:
     """C(x): each year's cost other than grid energy. `time` is summed over, and so is a list."""
+
+
+@hookspec
+def nwa_quantities(parameters: Any, context: Context, variables: Any) -> Quantities:
+    """What a study may cap and results report: `{name: (amount, unit)}`, summed like C(x)."""
 
 
 @hookspec

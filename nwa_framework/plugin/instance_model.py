@@ -4,6 +4,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import linopy
+import numpy as np
+
+STAY_CONTINUOUS = (
+    "integer variables are not supported in operation, as the proof of optimality needs it to be "
+    "linear; make it continuous, such as the share of a step or of a fleet that is on. If it is a "
+    "choice of what to buy, declare it in nwa_investment_variables"
+)
 
 
 @dataclass(frozen=True)
@@ -14,6 +21,13 @@ class DeclaredVariable:
     """Whether it is held at zero in the baseline, and fixed when a plan is stressed."""
     at_rest: Any
     """Its value with nothing bought and nothing dispatched."""
+    is_whole: bool
+    is_bookkeeping: bool
+    """Whether it is one of the core's counts and switches, which are no sizes."""
+    bought_in: np.ndarray | None
+    """For each entry of a purchase: the year at whose end it is decided."""
+    makes_project: np.ndarray
+    """For each entry of a purchase: whether buying it makes that year a project."""
 
 
 @dataclass
@@ -31,20 +45,45 @@ class InstanceModel:
     """Each size's upkeep by year, which the core adds to the operating cost."""
 
     def add_variable(
-        self, name: str, unit: str, *, is_purchase: bool, at_rest: Any = 0.0, **options: Any
+        self,
+        name: str,
+        unit: str,
+        *,
+        is_purchase: bool,
+        options: dict[str, Any],
+        at_rest: Any = 0.0,
+        bought_in: np.ndarray | None = None,
+        is_bookkeeping: bool = False,
     ) -> linopy.Variable:
+        """`options` are those of linopy's `add_variables`."""
         if not (isinstance(name, str) and name.isidentifier() and name.isascii()):
             raise ValueError(f"{name!r} can't name a variable; use letters, digits and underscores")
         if name in self.variables:
             raise ValueError(f"variable {name!r} is declared twice; give each its own name")
         if not (isinstance(unit, str) and unit.strip()):
             raise ValueError(f'variable {name!r} has no unit; give one, such as unit="MW"')
-        for kind in ("integer", "binary", "semi_continuous"):
-            if options.get(kind):
-                raise ValueError(
-                    f"variable {name!r} is {kind}, and integer variables are not supported, as the "
-                    "proof of optimality needs a linear model; make it continuous"
-                )
+        if options.get("semi_continuous"):
+            raise ValueError(
+                f"variable {name!r} is semi_continuous, which is not supported; for a purchase, "
+                "tie it to a binary investment variable, and otherwise make it continuous"
+            )
+        kind = next((kind for kind in ("binary", "integer") if options.get(kind)), None)
+        if kind and not is_purchase:
+            raise ValueError(f"operating variable {name!r} is {kind}, but {STAY_CONTINUOUS}")
+        if kind == "binary":
+            # As an integer it may have bounds of its own, such as 0 where it is not on offer.
+            lower, upper = np.maximum(options["lower"], 0), np.minimum(options["upper"], 1)
+            options = options | {"binary": False, "integer": True, "lower": lower, "upper": upper}
         variable = self.model.add_variables(name=self.prefix + name, **options)
-        self.variables[name] = DeclaredVariable(variable, unit, is_purchase, at_rest)
+        makes_project = np.full(0 if bought_in is None else len(bought_in), not is_bookkeeping)
+        self.variables[name] = DeclaredVariable(
+            variable,
+            unit,
+            is_purchase,
+            at_rest,
+            bool(kind),
+            is_bookkeeping,
+            bought_in,
+            makes_project,
+        )
         return variable

@@ -8,11 +8,13 @@ from typing import Any
 from pydantic import ValidationError
 
 from nwa_framework.errors import InputError
+from nwa_framework.plugin.keys import core_keys, split_table
 from nwa_framework.plugin.registry import Registry
-from nwa_framework.study.base import MAX_INSTANCES
+from nwa_framework.study.base import MAX_INSTANCES, Table
 from nwa_framework.study.files import read_toml, with_overrides
 from nwa_framework.study.messages import describe, did_you_mean
 from nwa_framework.study.study import STUDY_FORMAT, Instance, Study
+from nwa_framework.study.terms import Terms
 
 MOST_PROBLEMS_SHOWN = 40
 
@@ -100,8 +102,11 @@ def _validate_instance(
         return table
     own = {key: value for key, value in table.items() if key in Instance.model_fields}
     rest = {key: value for key, value in table.items() if key not in own}
-    try:
-        return own | _given(model.model_validate(rest, context=context))
-    except ValidationError as error:
-        problems += describe(error, model, f"technologies.{name}", beside=Instance.model_fields)
-        return own
+    beside = [*Instance.model_fields, *core_keys(model)]
+    kinds: tuple[type[Table], ...] = (model, Terms)
+    for kind, keys in zip(kinds, split_table(model, rest), strict=True):
+        try:
+            own |= _given(kind.model_validate(keys, context=context))
+        except ValidationError as error:
+            problems += describe(error, kind, f"technologies.{name}", beside)
+    return own

@@ -6,10 +6,12 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
+from nwa_framework.plugin.keys import core_keys
 from nwa_framework.plugin.registry import Plugin
 from nwa_framework.study.parameters import Parameters
 from nwa_framework.study.series import Series
 from nwa_framework.study.study import Study
+from nwa_framework.study.terms import Terms
 
 Schema = dict[str, Any]
 NAME_OR_NUMBER = {"type": ["string", "integer"]}
@@ -51,17 +53,19 @@ class StudyFileSchema(GenerateJsonSchema):
 
 
 def study_schema(plugins: Sequence[Plugin]) -> Schema:
-    models: list[type[BaseModel]] = [Study, *(plugin.technology.parameters for plugin in plugins)]
-    references, shared = models_json_schema(
+    models: list[type[BaseModel]] = [Study, Terms]
+    models += [plugin.technology.parameters for plugin in plugins]
+    references, whole = models_json_schema(
         [(model, "validation") for model in models], schema_generator=StudyFileSchema
     )
-    definitions = shared["$defs"]
+    definitions = whole["$defs"]
 
     def definition(reference: Schema) -> Schema:
         return definitions[reference["$ref"].rpartition("/")[2]]
 
     study = definition(references[Study, "validation"])
     instance = definition(study["properties"]["technologies"]["additionalProperties"])
+    terms = definition(references[Terms, "validation"])["properties"]
     types = {"enum": [plugin.technology.type for plugin in plugins]}
     # A study may name a type that is not installed, as long as it is switched off.
     instance["allOf"] = [
@@ -69,7 +73,8 @@ def study_schema(plugins: Sequence[Plugin]) -> Schema:
     ]
     for plugin in plugins:
         own = definition(references[plugin.technology.parameters, "validation"])
-        keys = {**instance["properties"], **own["properties"]}
+        shared = {key: terms[key] for key in core_keys(plugin.technology.parameters)}
+        keys = {**instance["properties"], **own["properties"], **shared}
         instance["allOf"].append(
             {"if": _has("type", plugin.technology.type), "then": own | {"properties": keys}}
         )

@@ -54,12 +54,15 @@ def nwa_technology() -> nwa.Technology:
 @nwa.hookimpl
 def nwa_investment_variables(parameters: Efficiency, context: nwa.Context) -> nwa.Size:
     segments = parameters.segments
-    return context.size(
+    savings = context.size(
         "savings",
         unit="%",
         unit_cost=[parameters.cost_multiplier * each.cost_per_percent for each in segments],
         maximum=[each.size_percent for each in segments],
     )
+    if savings.existing + sum(each.size_percent for each in segments) > 100 + 1e-9:
+        raise nwa.InputError("sizes.savings.existing: with the segments it is over 100 %; lower it")
+    return savings
 
 
 @nwa.hookimpl

@@ -68,7 +68,7 @@ def nwa_investment_variables(parameters: LithiumIon, context: nwa.Context) -> li
         per_mw, most = 1000 * parameters.cost_per_kw, parameters.max_mw
         if most is None:
             # More than fills the battery in a step could only burn energy, and without end.
-            energy = parameters.max_mwh + parameters.existing_mwh
+            energy = parameters.max_mwh + sizes[0].existing
             most = max(
                 energy / parameters.charge_efficiency / context.step_hours, parameters.min_mw
             )
@@ -118,14 +118,14 @@ def fade(parameters: LithiumIon, context: nwa.Context, variables: Any) -> dict[s
     worn_by_year_end = variables.worn + parameters.fade_per_throughput * variables.throughput
     # A lone unit takes all wear with it when it goes. Units of several ages share one pool of
     # wear, of which each takes no more than a full cycle a day would have left on it.
-    share = 1.0
-    if parameters.lifetime_years and (parameters.build == "staged" or parameters.existing_mwh):
-        lifelong = parameters.lifetime_years * DAILY_CYCLE_THROUGHPUT
+    share, energy = 1.0, variables.energy
+    if energy.lifetime_years and (parameters.build == "staged" or energy.existing):
+        lifelong = energy.lifetime_years * DAILY_CYCLE_THROUGHPUT
         share = min(share, parameters.fade_per_throughput * lifelong)
     return {
         "throughput": variables.throughput == moved,
         "wear": variables.worn == worn_by_year_end.shift(year=1).fillna(0) - variables.written_off,
-        "write_off": variables.written_off <= share * variables.energy.retired,
+        "write_off": variables.written_off <= share * energy.retired,
         "usable": variables.usable == aged - variables.worn,
     }
 

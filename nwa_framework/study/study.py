@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import ConfigDict, Field, PrivateAttr, field_validator, model_validator
 
 from nwa_framework.study.base import MAX_CASES, MAX_COMPOUNDING, MAX_INSTANCES, MAX_YEARS, Table
+from nwa_framework.study.books import AvoidedCosts, Objective
 from nwa_framework.study.caps import Cap
 from nwa_framework.study.expansion import Expansion
 from nwa_framework.study.load import Load
@@ -62,6 +63,10 @@ class Study(Table):
     load: Load = Field(description="A table with the base year's `file`, and its `growth`")
     expansion: Expansion = Field(description="A table with `limit_mw` and the upgrade's `cost`")
     tariff: Tariff = Field(Tariff(), description="Prices; energy and demand are free without it")
+    avoided_costs: AvoidedCosts | None = Field(
+        None, description="The power system's costs and emissions, for the regulator's tests"
+    )
+    objective: Objective = Field(Objective(), description="Whose books the plan is best in")
     technologies: dict[str, Instance] = Field(
         {}, max_length=MAX_INSTANCES, description="Instances, by a name of your choice"
     )
@@ -137,11 +142,22 @@ class Study(Table):
             raise ValueError("\n".join(problems))
         return self
 
+    @model_validator(mode="after")
+    def _has_what_its_test_needs(self) -> Self:
+        if self.objective.test != "site" and self.avoided_costs is None:
+            raise ValueError(
+                f'objective.test: "{self.objective.test}" values load at the power system\'s '
+                'costs, and the study has no [avoided_costs]; add that table, or use "site"'
+            )
+        return self
+
     def _compounding_rates(self) -> dict[str, float]:
         rates = {
             "expansion.escalation": self.expansion.escalation,
             "tariff.escalation": self.tariff.escalation,
         }
+        if self.avoided_costs is not None:
+            rates["avoided_costs.escalation"] = self.avoided_costs.escalation
         if (growth := self.load.growth) and growth.kind == "compound":
             rates["load.growth.rate"] = growth.rate
         for name, instance in self.technologies.items():

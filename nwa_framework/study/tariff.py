@@ -1,7 +1,7 @@
 """The tariff: energy prices and demand charges."""
 
 from datetime import date
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -69,6 +69,9 @@ class Holidays(Table):
 
 class Tariff(Table):
     """What the site pays for energy and demand: the sum of all that is given here."""
+
+    table: ClassVar[str] = "tariff"
+    """Its key in the study, for messages and the record of inputs."""
 
     energy: tuple[EnergyPrice, ...] = Field(
         (), description="Rules; the first that matches a step sets its price"

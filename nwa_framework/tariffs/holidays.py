@@ -16,25 +16,26 @@ def with_holidays(calendar: Calendar, tariff: Tariff) -> Calendar:
     """The calendar with the tariff's holidays marked."""
     if tariff.holidays is None:
         return calendar
-    days = np.array(list(_in_base_year(tariff.holidays, calendar)), dtype="datetime64[D]")
+    named = _in_base_year(tariff.holidays, calendar, tariff.table)
+    days = np.array(list(named), dtype="datetime64[D]")
     return replace(calendar, holiday=np.isin(_dates(calendar), days))
 
 
-def describe_holidays(holidays: Holidays, calendar: Calendar) -> Reading:
+def describe_holidays(holidays: Holidays, calendar: Calendar, table: str) -> Reading:
     """Which days were taken. A country's list can change, so the result keeps it."""
-    days = _in_base_year(holidays, calendar)
+    days = _in_base_year(holidays, calendar, table)
     listed = ", ".join(f"{day} {name}".strip() for day, name in days.items())
     span = f"the base year, {calendar.clock[0]:%Y-%m-%d} to {calendar.clock[-1]:%Y-%m-%d}"
     warnings = []
     if outside := sorted(set(holidays.dates) - set(days)):
         warnings.append(
-            f"tariff.holidays: left out {', '.join(map(str, outside))}: outside {span}, "
+            f"{table}.holidays: left out {', '.join(map(str, outside))}: outside {span}, "
             "whose calendar every year repeats."
         )
     elif not days:
-        warnings.append(f"tariff.holidays: none falls in {span}.")
+        warnings.append(f"{table}.holidays: none falls in {span}.")
     return Reading(
-        key="tariff.holidays",
+        key=f"{table}.holidays",
         file=None,
         sha256=hashlib.sha256(" ".join(map(str, days)).encode()).hexdigest(),
         facts={"days": len(days)},
@@ -47,28 +48,29 @@ def _dates(calendar: Calendar) -> np.ndarray:
     return calendar.clock.to_numpy().astype("datetime64[D]")
 
 
-def _in_base_year(holidays: Holidays, calendar: Calendar) -> dict[date, str]:
+def _in_base_year(holidays: Holidays, calendar: Calendar, table: str) -> dict[date, str]:
     present = set(np.unique(_dates(calendar)).tolist())
     named = dict.fromkeys(holidays.dates, "")
     if holidays.country is not None:
-        named |= _public(holidays.country, holidays.subdivision, {day.year for day in present})
+        years = {day.year for day in present}
+        named |= _public(holidays.country, holidays.subdivision, years, table)
     return {day: named[day] for day in sorted(present & set(named))}
 
 
-def _public(country: str, subdivision: str | None, years: set[int]) -> dict[date, str]:
+def _public(country: str, subdivision: str | None, years: set[int], table: str) -> dict[date, str]:
     import holidays
 
     known = holidays.list_supported_countries()
     code = country.upper()
     if code not in known:
         raise InputError(
-            f"tariff.holidays.country: {country!r} is not a known country; give its ISO code, "
-            'such as "US" or "DE", or list tariff.holidays.dates'
+            f"{table}.holidays.country: {country!r} is not a known country; give its ISO code, "
+            f'such as "US" or "DE", or list {table}.holidays.dates'
         )
     regions = {region.upper(): region for region in known[code]}
     if subdivision is not None and subdivision.upper() not in regions:
         raise InputError(
-            f"tariff.holidays.subdivision: {code} has no {subdivision!r}; "
+            f"{table}.holidays.subdivision: {code} has no {subdivision!r}; "
             + (f"give one of {', '.join(known[code])}" if regions else "leave the key out")
         )
     region = None if subdivision is None else regions[subdivision.upper()]

@@ -1,7 +1,8 @@
 """What the engine can price: energy by step, weighted peaks, and a constant a year."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -37,6 +38,18 @@ class Prices:
     demand_constant: float = 0.0
     """The same for the demand charges."""
     checks: tuple[Callable[[np.ndarray], list[str]], ...] = ()
+
+    def times(self, factor: float) -> Self:
+        """With every bill multiplied."""
+        return replace(
+            self,
+            energy_per_mwh=self.energy_per_mwh * factor,
+            peaks=tuple(
+                replace(peak, price_per_mw=peak.price_per_mw * factor) for peak in self.peaks
+            ),
+            energy_constant=self.energy_constant * factor,
+            demand_constant=self.demand_constant * factor,
+        )
 
     def energy_bill(self, net_load: np.ndarray, step_hours: float) -> np.ndarray:
         """The bill for each year of a load in MW whose last axis is the step."""

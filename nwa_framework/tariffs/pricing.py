@@ -20,20 +20,21 @@ def price_tariff(tariff: Tariff, calendar: Calendar, load: np.ndarray) -> Prices
     calendar = with_holidays(calendar, tariff)
     prices = Prices(np.zeros(len(calendar)), ())
     if tariff.urdb is not None:
-        rate = read_rate(tariff.urdb, tariff.urdb_label, tariff.urdb_leave_out, tariff.urdb_date)
+        rate = read_rate(tariff.urdb, tariff)
         prices = price_rate(rate, tariff.urdb, calendar, load)
     priced_elsewhere = tariff.price_series is not None or bool(prices.energy_per_mwh.any())
     energy, warnings = _price_rules(tariff, calendar, gaps_allowed=priced_elsewhere)
     peaks, readings = list(prices.peaks), list(prices.readings)
     if tariff.price_series is not None:
-        series, reading = read_on_calendar(tariff.price_series, "tariff.price_series", calendar)
+        key = f"{tariff.table}.price_series"
+        series, reading = read_on_calendar(tariff.price_series, key, calendar)
         energy = energy + series
         readings.append(reading)
     for index, charge in enumerate(tariff.demand):
         peaks += _billed_peaks(charge, calendar)
-        warnings += calendar.window_warnings(charge, f"tariff.demand[{index}]")
+        warnings += calendar.window_warnings(charge, f"{tariff.table}.demand[{index}]")
     if tariff.holidays is not None:
-        readings.append(describe_holidays(tariff.holidays, calendar))
+        readings.append(describe_holidays(tariff.holidays, calendar, tariff.table))
     return replace(
         prices,
         energy_per_mwh=prices.energy_per_mwh + energy,
@@ -49,7 +50,7 @@ def _price_rules(
     price, unpriced = np.zeros(len(calendar)), np.ones(len(calendar), bool)
     warnings = []
     for index, rule in enumerate(tariff.energy):
-        key, inside = f"tariff.energy[{index}]", calendar.within(rule)
+        key, inside = f"{tariff.table}.energy[{index}]", calendar.within(rule)
         warnings += calendar.window_warnings(rule, key)
         is_fallback = rule.months is rule.days is rule.hours is None
         if inside.any() and not (inside & unpriced).any() and not is_fallback:
@@ -61,7 +62,7 @@ def _price_rules(
         unpriced &= ~inside
     if tariff.energy and unpriced.any() and not gaps_allowed:
         raise InputError(
-            f"tariff.energy: no rule gives a price for "
+            f"{tariff.table}.energy: no rule gives a price for "
             f"{calendar.clock[unpriced][0]:%a %Y-%m-%d %H:%M}; "
             "end the list with a rule that has no window"
         )

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import nwa_framework as nwa
-from nwa_framework.study import base, expansion, load, series, study
+from nwa_framework.study import base, books, expansion, load, series, study
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 SECTIONS = {
@@ -17,6 +17,7 @@ SECTIONS = {
     "`load.growth`": load.Growth,
     "`load.blocks`": load.BlockLoad,
     "`[expansion]`": expansion.Expansion,
+    "`[objective]`": books.Objective,
     "`[technologies]`": study.Instance,
     "Windows": nwa.Window,
 }

@@ -1,5 +1,6 @@
 """The account of a URDB record: what was assumed, and every field that is not priced."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from nwa_framework.readers import request
@@ -36,8 +37,12 @@ _WHY_LEFT_OUT = {
 }
 
 
+@dataclass
 class Account(request.Account):
     """Notes and warnings, and the fields that are left out."""
+
+    table: str = "tariff"
+    """The study's table that names the rate, whose keys the remedies give."""
 
     def leave_out(self, name: str, value: str, reason: str, *, warn: bool = False) -> None:
         shown = f" ({value})" if value else ""
@@ -58,7 +63,7 @@ class Account(request.Account):
             elif unread == "coincidentratestructure":
                 reason = (
                     "the hour of the utility's own peak is unknown; "
-                    "add a tariff.demand charge on the hours when it is likely"
+                    f"add a charge to {self.table}.demand on the hours when it is likely"
                 )
                 self.leave_out(name, quote(value), reason, warn=True)
             elif unread in _WHY_LEFT_OUT:
@@ -71,8 +76,7 @@ class Account(request.Account):
         if descriptive:
             self.note(f"No bearing on the bill: {', '.join(descriptive)}.")
 
-
-def remedy(structure: str) -> str:
-    """The way round a rate structure that can't be priced."""
-    key = "tariff.energy" if structure == ENERGY else "tariff.demand"
-    return f'set tariff.urdb_leave_out = ["{structure}"] and write the charge under {key}'
+    def remedy(self, structure: str) -> str:
+        """The way round a rate structure that can't be priced."""
+        key = f"{self.table}.{'energy' if structure == ENERGY else 'demand'}"
+        return f'set {self.table}.urdb_leave_out = ["{structure}"] and write the charge under {key}'

@@ -12,6 +12,7 @@ from typing import Any
 from nwa_framework.errors import InputError
 from nwa_framework.readers.files import read_bytes
 from nwa_framework.readers.request import listed
+from nwa_framework.study.tariff import Tariff
 from nwa_framework.tariffs.urdb.fields import (
     ENERGY,
     FLAT_DEMAND,
@@ -32,8 +33,8 @@ _TRAILING_COMMA = re.compile(_TEXT + r"|,(?=\s*+[\]}])", re.DOTALL)
 _MARKS_OF_A_RECORD = {ENERGY, FLAT_DEMAND, TIMED_DEMAND, "label", "eiaid"}
 
 
-def find_record(path: Path, label: str | None, day: date | None = None) -> tuple[Record, str]:
-    """The file's record, or the one with this label on this day, and the file's SHA-256."""
+def find_record(path: Path, tariff: Tariff) -> tuple[Record, str]:
+    """The file's record, or the one with the tariff's label on its day, and the file's SHA-256."""
     try:
         data = read_bytes(path, MAX_BYTES, "save the one rate that you need in a file of its own")
     except InputError as error:
@@ -55,7 +56,7 @@ def find_record(path: Path, label: str | None, day: date | None = None) -> tuple
             "download the rate from OpenEI with detail=full. "
             f"The file begins: {quote(_decode(data)[:200]) or '(it is empty)'}"
         )
-    return Record(_choose(found, label, day, path), f"{path}: "), hashlib.sha256(data).hexdigest()
+    return Record(_choose(found, tariff, path), f"{path}: "), hashlib.sha256(data).hexdigest()
 
 
 def _decode(data: bytes) -> str:
@@ -125,19 +126,18 @@ def _records(node: Any, depth: int = 0) -> Iterator[dict[str, Any]]:
             yield from _records(child, depth + 1)
 
 
-def _choose(
-    found: list[dict[str, Any]], label: str | None, day: date | None, path: Path
-) -> dict[str, Any]:
+def _choose(found: list[dict[str, Any]], tariff: Tariff, path: Path) -> dict[str, Any]:
+    label, day, table = tariff.urdb_label, tariff.urdb_date, tariff.table
     chosen = [each for each in found if label in (None, _label(each))]
     if chosen and day is not None:
-        chosen = _in_force(chosen, day, path)
+        chosen = _in_force(chosen, day, path, table)
     if chosen and all(each == chosen[0] for each in chosen[1:]):
         return chosen[0]
     if len({_label(each) for each in chosen}) == 1:
         starts = sorted({_day(each, "startdate") for each in chosen} - {""})
         remedy = "save the one that you need in a file of its own"
         if len(starts) > 1:
-            remedy = f"set tariff.urdb_date to a day in force; they start on {listed(starts)}"
+            remedy = f"set {table}.urdb_date to a day in force; they start on {listed(starts)}"
         raise InputError(
             f"{path}: holds {len(chosen)} rates with {'the same' if _label(chosen[0]) else 'no'} "
             f"label; {remedy}"
@@ -148,10 +148,12 @@ def _choose(
     ]
     problem = f"holds {len(chosen)} rates" if chosen else f"holds no rate labelled {quote(label)}"
     known = listed(list(dict.fromkeys(names)), _RECORDS_NAMED)
-    raise InputError(f"{path}: {problem}; set tariff.urdb_label to one of: {known}")
+    raise InputError(f"{path}: {problem}; set {table}.urdb_label to one of: {known}")
 
 
-def _in_force(rates: list[dict[str, Any]], day: date, path: Path) -> list[dict[str, Any]]:
+def _in_force(
+    rates: list[dict[str, Any]], day: date, path: Path, table: str
+) -> list[dict[str, Any]]:
     """Of each label, the latest to have started. Old versions often lack an end date."""
     today = day.isoformat()
     spans = [(_day(each, "startdate"), _day(each, "enddate")) for each in rates]
@@ -163,7 +165,7 @@ def _in_force(rates: list[dict[str, Any]], day: date, path: Path) -> list[dict[s
     if not running:
         known = sorted({f"{start or 'any day'} to {end or 'any day'}" for start, end in spans})
         raise InputError(
-            f"{path}: holds no rate in force on {today}; set tariff.urdb_date to a day from "
+            f"{path}: holds no rate in force on {today}; set {table}.urdb_date to a day from "
             f"{listed(known, _RECORDS_NAMED)}"
         )
     latest = {_label(each): start for start, each in sorted(running, key=lambda pair: pair[0])}

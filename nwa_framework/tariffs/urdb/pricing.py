@@ -10,7 +10,6 @@ from nwa_framework.errors import InputError
 from nwa_framework.series.calendar import Calendar
 from nwa_framework.series.reading import Reading
 from nwa_framework.tariffs.prices import KILO_PER_MEGA, Prices, ratchet_weight
-from nwa_framework.tariffs.urdb.account import remedy
 from nwa_framework.tariffs.urdb.fields import canonical
 from nwa_framework.tariffs.urdb.rate import Amount, Charge, Rate
 from nwa_framework.tariffs.urdb.tiers import Line, MonthlyDemand, MonthlyEnergy
@@ -33,7 +32,7 @@ def price_rate(rate: Rate, path: Path, calendar: Calendar, load: np.ndarray) -> 
         if line.peak.price_per_mw < 0:
             raise InputError(
                 f"{path}: {item.field}: tiers in kWh/kW that rise reward a higher peak, which "
-                f"can't be planned for; {remedy(canonical(item.field))}"
+                f"can't be planned for; {rate.account.remedy(canonical(item.field))}"
             )
     bills = _Bills(rate, calendar, items, lines, fuel)
     _account_for_tiers(bills, load, path)
@@ -41,10 +40,9 @@ def price_rate(rate: Rate, path: Path, calendar: Calendar, load: np.ndarray) -> 
     _account_for_fit(rate, calendar, load)
     for warning in bills.below_minimum(load, first_year=0):
         rate.account.warn(f"With nothing built, {warning}")
-    warnings = tuple(f"tariff.urdb: {warning}" for warning in rate.account.warnings)
-    reading = Reading(
-        "tariff.urdb", str(path), rate.sha256, rate.facts, tuple(rate.account.notes), warnings
-    )
+    key = f"{rate.account.table}.urdb"
+    warnings = tuple(f"{key}: {warning}" for warning in rate.account.warnings)
+    reading = Reading(key, str(path), rate.sha256, rate.facts, tuple(rate.account.notes), warnings)
     constants = {MonthlyEnergy: 0.0, MonthlyDemand: 0.0}
     for item, line in zip(items, lines, strict=True):
         constants[type(item)] += line.constant
@@ -181,7 +179,9 @@ class _Bills:
             if np.abs(error).max() > _ROUNDING
         ]
         warnings += self.below_minimum(net_load, first_year=1)
-        return [f"tariff.urdb: With this plan, {warning}" for warning in warnings]
+        return [
+            f"{self.rate.account.table}.urdb: With this plan, {warning}" for warning in warnings
+        ]
 
 
 def _year(year: int) -> str:
@@ -212,7 +212,7 @@ def _account_for_tiers(bills: _Bills, load: np.ndarray, path: Path) -> None:
         if (np.abs(error).sum(axis=1) > MAX_TIER_ERROR * whole).any():
             raise InputError(
                 f"{path}: {field}: {problem}. That is over {MAX_TIER_ERROR:.1%} of the bill; "
-                f"{remedy(canonical(field))}"
+                f"{account.remedy(canonical(field))}"
             )
         account.warn(f"{field} {problem}.")
     for item in bills.items:

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 
 import numpy as np
 
 from nwa_framework.errors import InputError
+from nwa_framework.study.tariff import Tariff
 from nwa_framework.tariffs.urdb.account import Account
 from nwa_framework.tariffs.urdb.document import find_record
 from nwa_framework.tariffs.urdb.fields import (
@@ -81,20 +81,19 @@ class Rate:
     account: Account
 
 
-def read_rate(
-    path: Path, label: str | None = None, leave_out: tuple[str, ...] = (), day: date | None = None
-) -> Rate:
-    """The file's rate, without the fields in `leave_out`."""
-    record, sha256 = find_record(path, label, day)
-    account = Account()
+def read_rate(path: Path, tariff: Tariff) -> Rate:
+    """The file's rate that the tariff asks for, without the fields that it leaves out."""
+    record, sha256 = find_record(path, tariff)
+    table, leave_out = tariff.table, tariff.urdb_leave_out
+    account = Account(table=table)
     for field in dict.fromkeys(map(canonical, leave_out)):
         if field not in record:
             raise InputError(
-                f"tariff.urdb_leave_out: {path} has no field {quote(field)}; "
+                f"{table}.urdb_leave_out: {path} has no field {quote(field)}; "
                 f"it has {', '.join(map(record.name, record.unread()))}"
             )
         record.take(field)
-        account.leave_out(record.name(field), "", "tariff.urdb_leave_out names it")
+        account.leave_out(record.name(field), "", f"{table}.urdb_leave_out names it")
     energy, flat, timed = (_charge(record, f, account) for f in (ENERGY, FLAT_DEMAND, TIMED_DEMAND))
     if not (energy or flat or timed or leave_out):
         raise InputError(
@@ -170,7 +169,8 @@ def _lookback(record: Record, account: Account) -> Lookback | None:
         span, flags_field = record.name("lookbackrange"), record.name("lookbackmonths")
         account.warn(
             f"{span} and {flags_field} are both given, though URDB allows only one, so {span} "
-            f'alone is applied. Check the rate sheet, and set tariff.urdb_leave_out = ["{span}"] '
+            "alone is applied. Check the rate sheet, and set "
+            f'{account.table}.urdb_leave_out = ["{span}"] '
             f'if only the marked months count, or to ["{flags_field}"] to accept this.'
         )
         months = ()
@@ -246,8 +246,9 @@ def _facts(record: Record, account: Account) -> dict[str, float | int | str]:
     facts |= {field: day_of(record.take(field)) for field in ("startdate", "enddate")}
     facts["servicetype"] = service = record.take_text("servicetype")
     if service.lower() in ("delivery", "energy"):
+        table = account.table
         account.warn(
             f"{record.name('servicetype')} is {service}, so the rate is only part of the bill; "
-            "tariff.energy, tariff.price_series and tariff.demand add to it."
+            f"{table}.energy, {table}.price_series and {table}.demand add to it."
         )
     return {field: fact for field, fact in facts.items() if fact}

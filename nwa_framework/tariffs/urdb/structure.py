@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nwa_framework.tariffs.urdb.account import Account, remedy
+from nwa_framework.tariffs.urdb.account import Account
 from nwa_framework.tariffs.urdb.fields import ENERGY, Record, canonical, quote
 
 _ENERGY_UNITS = {"kwh", "kwhdaily", "kwhkw", "kwhkwdaily", "kwhkva", "kwhkvadaily"}
@@ -130,7 +130,7 @@ def _nested(record: Record, index: int, tiers: list[_Tier], account: Account) ->
     """Blocks in kWh/kW, each cut into the tiers in kWh that follow it, as NREL's SAM reads them."""
     if len({"daily" in canonical(tier.unit) for tier in tiers[:-1]}) > 1:
         raise record.error(
-            ENERGY, f"period {index} mixes daily and monthly tiers; {remedy(ENERGY)}"
+            ENERGY, f"period {index} mixes daily and monthly tiers; {account.remedy(ENERGY)}"
         )
     steps: list[tuple[float, float, float]] = []
     block = 0.0
@@ -173,7 +173,9 @@ def _check_demand(
     record: Record, field: str, rates: list[float], units: list[str], account: Account
 ) -> None:
     if min(rates) < 0:
-        raise record.error(field, f"a negative demand price can't be planned for; {remedy(field)}")
+        raise record.error(
+            field, f"a negative demand price can't be planned for; {account.remedy(field)}"
+        )
     for unit in units if any(rates) else ():
         _check_unit(record, field, unit, _DEMAND_UNITS, account)
 
@@ -185,7 +187,7 @@ def _energy_unit(record: Record, index: int, units: list[str], account: Account)
         raise record.error(
             ENERGY,
             f"period {index} mixes tiers in {' and '.join(sorted(set(units)))}, and only tiers in "
-            f"kWh within blocks in kWh/kW are known to nest; {remedy(ENERGY)}",
+            f"kWh within blocks in kWh/kW are known to nest; {account.remedy(ENERGY)}",
         )
     for unit in units:
         _check_unit(record, ENERGY, unit, _ENERGY_UNITS, account)
@@ -196,7 +198,8 @@ def _check_unit(record: Record, field: str, unit: str, known: set[str], account:
     stated_in = "unit" if field == ENERGY else f"unit, {record.name(unit_field(field))},"
     if canonical(unit) not in known:
         raise record.error(
-            field, f'its {stated_in} is "{quote(unit)}", which can\'t be priced; {remedy(field)}'
+            field,
+            f'its {stated_in} is "{quote(unit)}", which can\'t be priced; {account.remedy(field)}',
         )
     if "kva" in canonical(unit):
         account.warn(

@@ -1,0 +1,52 @@
+"""What one more MW at the site costs the power system, losses included."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nwa_framework.series.calendar import Calendar
+from nwa_framework.series.on_calendar import read_on_calendar
+from nwa_framework.study.books import AvoidedCosts
+from nwa_framework.study.series import Series
+from nwa_framework.tariffs.prices import Prices
+from nwa_framework.tariffs.pricing import price_tariff
+
+DIRTIEST_T_PER_MWH = 2
+"""Lignite emits about 1.2, so a mean above this is in kg, g/kWh or lb."""
+
+
+@dataclass(frozen=True)
+class Avoided:
+    """Prices and emissions of the site's net load, each already divided by 1 − losses."""
+
+    prices: Prices
+    escalation: np.ndarray
+    """Factor on the prices in years 1..A."""
+    co2_t_per_mwh: np.ndarray
+    """By step."""
+    carbon_price_per_t: float
+
+
+def price_avoided_costs(costs: AvoidedCosts, calendar: Calendar, load: np.ndarray) -> Avoided:
+    """`load` is in MW by year and step, the base year first."""
+    prices, key = price_tariff(costs, calendar, load), f"{costs.table}.co2_t_per_mwh"
+    if isinstance(costs.co2_t_per_mwh, Series):
+        co2, reading = read_on_calendar(costs.co2_t_per_mwh, key, calendar)
+        prices = replace(prices, readings=(*prices.readings, reading))
+    else:
+        co2 = np.full(len(calendar), costs.co2_t_per_mwh)
+    warnings = list(prices.warnings)
+    if co2.mean() > DIRTIEST_T_PER_MWH:
+        warnings.append(
+            f"{key}: averages {co2.mean():,.4g} tonnes a MWh, more than any power plant emits. "
+            "Divide kg/MWh or g/kWh by 1,000 and lb/MWh by 2,205; a series takes `multiplier`."
+        )
+    if costs.carbon_price_per_t and "co2_t_per_mwh" not in costs.model_fields_set:
+        warnings.append(f"{key} is left out, so the carbon price counts the grid as clean.")
+    generated = 1 / (1 - costs.losses)
+    return Avoided(
+        prices=replace(prices, warnings=tuple(warnings)).times(generated),
+        escalation=(1 + costs.escalation) ** np.arange(1.0, len(load)),
+        co2_t_per_mwh=co2 * generated,
+        carbon_price_per_t=costs.carbon_price_per_t,
+    )

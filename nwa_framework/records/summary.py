@@ -8,7 +8,10 @@ from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, model
 
 FORMAT_VERSION = 1
 LONGEST_LIST = 100
-OPTIONAL_KEYS = ("scenarios", "worst_regret", "value_of_information", "uncertainty")
+OPTIONAL_KEYS = (
+    *("scenarios", "worst_regret", "value_of_information", "uncertainty"),
+    *("tests", "test_terms", "participants"),
+)
 """Left out of a summary whose study does not ask for them."""
 
 
@@ -147,6 +150,22 @@ class UncertaintyResult(Part):
     """None if the solve was stopped."""
 
 
+class CostTestResult(Part):
+    """The plan against the baseline, on one test."""
+
+    benefits: float
+    costs: float
+    net: float
+    ratio: float | None
+    """None where the test counts no costs."""
+
+
+class TermResult(Part):
+    present_value: float
+    by_year: list[float]
+    """Years 0..A, not discounted."""
+
+
 class CurvePoint(Part):
     expansion_year: int
     status: Literal["optimal", "dominated", "infeasible", "open"]
@@ -219,6 +238,10 @@ class Summary(Case):
     value_of_information: float | None = None
     """The mean regret."""
     uncertainty: UncertaintyResult | None = None
+    tests: dict[str, CostTestResult] | None = None
+    test_terms: dict[str, TermResult] | None = None
+    participants: dict[str, CostTestResult] | None = None
+    """The participant test of each technology that customers own, taken alone."""
 
     @model_serializer(mode="wrap")
     def _without_what_was_not_asked(self, plain: SerializerFunctionWrapHandler) -> dict[str, Any]:

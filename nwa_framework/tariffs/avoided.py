@@ -1,6 +1,7 @@
 """What one more MW at the site costs the power system, losses included."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -25,6 +26,10 @@ class Avoided:
     co2_t_per_mwh: np.ndarray
     """By step."""
     carbon_price_per_t: float
+
+    @cached_property
+    def carbon_per_mwh(self) -> np.ndarray:
+        return self.carbon_price_per_t * self.co2_t_per_mwh
 
 
 def price_avoided_costs(costs: AvoidedCosts, calendar: Calendar, load: np.ndarray) -> Avoided:

@@ -14,6 +14,7 @@ from rich.spinner import Spinner
 from rich.text import Text
 
 from nwa_framework.cli.common import err
+from nwa_framework.report.words import Years
 
 if TYPE_CHECKING:
     from nwa_framework.engines.ledger import Progress
@@ -35,6 +36,7 @@ class Log:
 
     def __init__(self, doing: str) -> None:
         self._doing, self._has_headings = doing, False
+        self.calendar = Years()
         self._started = self._spoke = time.monotonic()
 
     def stage(self, doing: str) -> None:
@@ -63,7 +65,8 @@ class Log:
             err.print(_line(LOG_HEADINGS))
             self._has_headings = True
         costs = (row.year_lower_bound, row.year_total_cost, row.lower_bound, row.total_cost)
-        cells = [f"{row.seconds:.1f}", row.expansion_year, *map(_cost, costs), _gap(row.gap)]
+        year = self.calendar.number(row.expansion_year)
+        cells = [f"{row.seconds:.1f}", year, *map(_cost, costs), _gap(row.gap)]
         cells += [row.columns, row.critical_days]
         cells += [f"{row.master_seconds:.1f}", f"{row.pricing_seconds:.1f}"]
         err.print(_line(LOG_HEADINGS, cells))
@@ -74,6 +77,7 @@ class Dashboard:
 
     def __init__(self) -> None:
         self._doing = "Reading the study"
+        self.calendar = Years()
         self._rows: dict[int, Progress] = {}
         self._started = time.monotonic()
         self._spinner = Spinner("line")
@@ -96,7 +100,7 @@ class Dashboard:
         for row in sorted(rows, key=lambda each: each.expansion_year):
             bound, cost = row.year_lower_bound, row.year_total_cost
             gap = None if bound is None or cost is None else (cost - bound) / max(abs(cost), 1)
-            cells = [row.expansion_year, _cost(bound), _cost(cost), _gap(gap)]
+            cells = [self.calendar.number(row.expansion_year), _cost(bound), _cost(cost), _gap(gap)]
             lines.append(Text(_line(LIVE_HEADINGS, cells), "cyan" if row is latest else ""))
         overall = ["all years", _cost(latest.lower_bound), _cost(latest.total_cost)]
         lines.append(Text(_line(LIVE_HEADINGS, [*overall, _gap(latest.gap)]), "bold"))

@@ -66,7 +66,9 @@ def solve(
         from nwa_framework.model.problem import build_problem
         from nwa_framework.planning import Settings, solve_problem
         from nwa_framework.records.record import summary_document
+        from nwa_framework.report.words import Years
 
+        progress.calendar = Years(loaded.horizon.base_year)
         settings = Settings(
             engine=engine.value,
             gap=gap,
@@ -129,4 +131,4 @@ def _wrapped(lines: list[str]) -> list[str]:
         return lines
     width = max(common.out.width - HEADING_WIDTH, 40)
     wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
-    return [part for line in lines for part in wrapper.wrap(line)]
+    return [part for line in lines for part in wrapper.wrap(line) or [""]]

@@ -1,12 +1,12 @@
 """The text that ends a solve: when to upgrade, what to buy, what it saves, and how sure that is."""
 
-import textwrap
 from collections.abc import Iterator
 
-from rich.cells import cell_len
-
-from nwa_framework.records.summary import Case, SizeResult, Summary, TechnologyResult
-from nwa_framework.report.words import plain_money
+from nwa_framework.cli.layout import aligned, table_lines
+from nwa_framework.records.summary import Case, SizeResult, Summary
+from nwa_framework.report import schedule, words
+from nwa_framework.report.proof import margin
+from nwa_framework.report.words import Years, plain_money
 
 CATEGORIES = {
     "investment": "technologies",
@@ -15,17 +15,17 @@ CATEGORIES = {
     "demand": "demand charges",
     "expansion": "upgrade",
 }
-WIDTH = 88
 
 
 def verdict(summary: Summary) -> dict[str, list[str]]:
     """Lines of text, by heading."""
-    return {
-        "Upgrade": list(_upgrade(summary)),
-        "Buy": list(_purchases(summary)),
-        "Savings": list(_savings(summary)),
-        "Proof": list(_proof(summary)),
+    sections = {
+        "Upgrade": _upgrade(summary),
+        "Buy": _purchases(summary),
+        "Savings": _savings(summary),
+        "Proof": _proof(summary),
     }
+    return {heading: list(map(words.plain, lines)) for heading, lines in sections.items()}
 
 
 def count(number: int, noun: str) -> str:
@@ -34,14 +34,15 @@ def count(number: int, noun: str) -> str:
 
 def _upgrade(summary: Summary) -> Iterator[str]:
     baseline, deferred = summary.baseline, summary.years_deferred
+    calendar = Years.of(summary.study)
     if not summary.upgrade_needed:
         text = f"Not needed within the {summary.expansion_year}-year horizon"
         if baseline.upgrade_needed:
-            yield f"{text}. With nothing bought it is due {_when(baseline)}."
+            yield f"{text}. With nothing bought it is due {_when(baseline, calendar)}."
         else:
             yield f"{text}, even with nothing bought."
     else:
-        when = _when(summary)
+        when = _when(summary, calendar)
         text = when[0].upper() + when[1:]
         if not deferred:
             yield f"{text}, the same as with nothing bought."
@@ -49,38 +50,39 @@ def _upgrade(summary: Summary) -> Iterator[str]:
             yield f"{text}, though with nothing bought it is not needed within the horizon."
         else:
             shift = f"{count(abs(deferred), 'year')} {'later' if deferred > 0 else 'earlier'}"
-            yield f"{text}: {shift} than with nothing bought (year {baseline.expansion_year})."
+            otherwise = calendar.name(baseline.expansion_year)
+            yield f"{text}: {shift} than with nothing bought ({otherwise})."
         if summary.decide_by_year < 0:
             late = count(-summary.decide_by_year, "year")
             yield f"With its lead time, the decision is already {late} late."
         elif summary.decide_by_year < summary.expansion_year:
-            yield f"With its lead time, decide by the end of year {summary.decide_by_year}."
+            yield f"With its lead time, decide {calendar.when(summary.decide_by_year, 'by')}."
     if _year_is_fixed(summary):
         yield "The study fixes this year with expansion.year."
 
 
-def _when(case: Case) -> str:
-    return f"at the end of year {case.expansion_year}" if case.expansion_year else "now (year 0)"
+def _when(case: Case, calendar: Years) -> str:
+    return calendar.when(case.expansion_year) + f" ({calendar.name(0)})" * (not case.expansion_year)
 
 
 def _purchases(summary: Summary) -> Iterator[str]:
+    calendar = Years.of(summary.study)
     offered = {name: each for name, each in summary.technologies.items() if each.sizes}
-    bought = {name: each for name, each in offered.items() if _bought_sizes(each)}
-    rows = [
-        (
-            name,
-            " and ".join(_amount(size.size, size.unit) for size in _bought_sizes(each).values()),
-            plain_money(each.investment_cost, summary.currency),
-        )
-        for name, each in bought.items()
-    ]
-    for line, technology in zip(_aligned(rows), bought.values(), strict=True):
-        schedule = "; ".join(map(_schedule, _bought_sizes(technology).values()))
-        if len(line) + len(schedule) <= WIDTH:
-            yield f"{line}  {schedule}".rstrip()
-        else:
-            yield line
-            yield from textwrap.wrap(schedule, WIDTH, initial_indent="  ", subsequent_indent="  ")
+    sizes = schedule.bought_sizes(offered)
+    bought = dict.fromkeys(each.technology for each in sizes)
+    is_staged = any(len(each.size.schedule) > 1 for each in sizes)
+    rows = []
+    for name in bought:
+        cost = plain_money(offered[name].investment_cost, summary.currency)
+        for index, own in enumerate(each for each in sizes if each.technology == name):
+            size = words.quantity(own.size.size, own.size.unit)
+            remark = _remark(own.size, None if is_staged else calendar)
+            if own.name and not index:
+                rows.append((name, "", cost, ""))
+            rows.append(
+                (f"  {own.name}", size, "", remark) if own.name else (name, size, cost, remark)
+            )
+    yield from aligned(rows, left=(0, 3))
     left = ", ".join(name for name in offered if name not in bought)
     is_final = summary.status == "optimal"
     if not offered:
@@ -89,29 +91,17 @@ def _purchases(summary: Summary) -> Iterator[str]:
         yield f"Nothing is worth buying (offered: {left})." if is_final else "Nothing so far."
     elif left:
         yield f"Not worth buying: {left}." if is_final else f"Not in this plan: {left}."
+    if is_staged:
+        table = schedule.by_year("", sizes, calendar)
+        yield from ("", *table_lines(table), table.note)
 
 
-def _bought_sizes(technology: TechnologyResult) -> dict[str, SizeResult]:
-    return {name: size for name, size in technology.sizes.items() if size.size}
-
-
-def _schedule(size: SizeResult) -> str:
-    new = [each for each in size.schedule if not each.replacement]
-    again = [str(each.year) for each in size.schedule if each.replacement]
-    parts = [
-        (f"{_amount(each.added, size.unit)} " if len(new) > 1 else "")
-        + (f"in year {each.year}" if each.year else "now")
-        for each in new
-    ]
-    if again:
-        parts.append(f"again in year{'s' * (len(again) > 1)} {', '.join(again)}")
+def _remark(size: SizeResult, calendar: Years | None) -> str:
+    """When it is bought, unless a table says so, and what is there already."""
+    parts = [calendar.when(each.year) for each in size.schedule] if calendar else []
     if size.existing:
-        parts.append(f"on top of {_amount(size.existing, size.unit)}")
+        parts.append(f"on top of {words.quantity(size.existing, size.unit)}")
     return ", ".join(parts)
-
-
-def _amount(size: float, unit: str) -> str:
-    return f"{size:,.0f} {unit}" if abs(size) >= 999.5 else f"{size:.3g} {unit}"
 
 
 def _savings(summary: Summary) -> Iterator[str]:
@@ -136,16 +126,14 @@ def _savings(summary: Summary) -> Iterator[str]:
         for label, own, other in [*pairs, ("total", summary.total_cost, baseline.total_cost)]
         if max(abs(own), abs(other)) >= 0.5
     ]
-    yield from _aligned([("", "plan", "nothing bought", "saved"), *rows])
+    yield from aligned([("", "plan", "nothing bought", "saved"), *rows])
 
 
 def _proof(summary: Summary) -> Iterator[str]:
     currency = summary.currency
     scope = "for this upgrade year" if _year_is_fixed(summary) else "with any upgrade year"
-    if summary.lower_bound is None:
+    if (slack := margin(summary)) is None:
         yield "None yet: the solve stopped before it had a lower bound."
-    elif (slack := summary.total_cost - summary.lower_bound) < 0.5:
-        yield f"No plan {scope} is cheaper."
     else:
         yield f"No plan {scope} is cheaper by more than {plain_money(slack, currency)}."
     if summary.status == "stopped":
@@ -157,7 +145,7 @@ def _proof(summary: Summary) -> Iterator[str]:
     for point in summary.curve:
         if point.shortfall_mw is not None:
             yield (
-                f"Year {point.expansion_year} is out of reach: "
+                f"{_year(summary, point.expansion_year)} is out of reach: "
                 f"{point.shortfall_mw:.3g} MW short with everything built."
             )
 
@@ -174,16 +162,12 @@ def _runner_up(summary: Summary) -> Iterator[str]:
     if extra >= 0.5:
         yield f"Any other year costs at least {plain_money(extra, summary.currency)} more."
     elif point.status == "optimal":
-        yield f"Year {point.expansion_year} costs the same, within the gap."
+        yield f"{_year(summary, point.expansion_year)} costs the same, within the gap."
+
+
+def _year(summary: Summary, year: int) -> str:
+    return Years.of(summary.study).name(year).capitalize()
 
 
 def _year_is_fixed(summary: Summary) -> bool:
     return summary.study["expansion"].get("year") is not None
-
-
-def _aligned(rows: list[tuple]) -> Iterator[str]:
-    """The first column to the left, and the others to the right."""
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    for first, *others in rows:
-        cells = (cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True))
-        yield "  ".join([first + " " * (widths[0] - cell_len(first)), *cells])

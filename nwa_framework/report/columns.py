@@ -12,6 +12,7 @@ from nwa_framework.report.page import Table
 
 MONEY = "¤"
 """Stands for the study's currency in a unit."""
+COUNTED = words.Years()
 CATEGORIES = {
     "investment": "Investment",
     "operating": "Operation",
@@ -30,6 +31,8 @@ class Column:
     """None follows the size of the column's numbers."""
     text: Callable[[Any], str] | None = None
     """How to write a column that is not numbers."""
+    is_year: bool = False
+    """Counted in a frame, and shown to people by the calendar."""
 
     def unit_in(self, currency: str) -> str:
         return self.unit.replace(MONEY, currency)
@@ -48,7 +51,7 @@ def _money(label: str) -> Column:
 
 
 COLUMNS = {
-    "year": Column("Year", decimals=0),
+    "year": Column("Year", decimals=0, is_year=True),
     "peak_mw": Column("Peak load", "MW"),
     "over_limit_mw": Column("Over the limit", "MW"),
     "over_limit_mwh": Column("Energy over", "MWh"),
@@ -92,7 +95,7 @@ COLUMNS = {
     "demand_per_kw": Column("Through demand charges", f"{MONEY}/kW", 2),
     "total_per_kw": Column("Total", f"{MONEY}/kW", 2),
     "total_per_kw_discounted": Column("Total, discounted", f"{MONEY}/kW", 2),
-    "expansion_year": Column("Upgrade year", decimals=0),
+    "expansion_year": Column("Upgrade year", decimals=0, is_year=True),
     "status": Column("Status", text=str),
     "total_cost": _money("Best plan found"),
     "lower_bound": _money("Lower bound"),
@@ -101,7 +104,13 @@ COLUMNS = {
 
 
 def written(
-    title: str, frame: pd.DataFrame, currency: str, *, exact: bool = False, **options: Any
+    title: str,
+    frame: pd.DataFrame,
+    currency: str,
+    *,
+    calendar: words.Years = COUNTED,
+    exact: bool = False,
+    **options: Any,
 ) -> Table:
     """A frame and its index as text. Money shares one scale, such as millions, unless `exact`."""
     frame = frame.reset_index()
@@ -115,18 +124,14 @@ def written(
         if column.text is not None:
             text_columns.append(index)
             cells.append([column.text(value) for value in values])
+        elif column.is_year:
+            years = calendar.number(values.astype(float))
+            cells.append([words.number(year).replace(",", "") for year in years])
         elif column.unit == MONEY:
             cells.append([words.amount(value, divisor) for value in values])
         else:
             decimals = column.decimals_for(values)
-            cells.append([_never_zero(value, decimals) for value in values])
+            cells.append([words.never_zero(value, decimals) for value in values])
     return Table(
         title, header, list(zip(*cells, strict=True)), text_columns=text_columns, **options
     )
-
-
-def _never_zero(value: float, decimals: int) -> str:
-    """A small overload must not read as none."""
-    least = 10.0**-decimals
-    is_small = 1e-6 < value < least / 2
-    return f"<{words.number(least, decimals)}" if is_small else words.number(value, decimals)

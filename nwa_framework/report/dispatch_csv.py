@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nwa_framework.records.record import Record
+from nwa_framework.report.words import Years
 
 DECIMALS = 6
 LOADS = ("base_load", "unmanaged_load", "baseline_net_load", "net_load", "limit")
@@ -32,6 +33,7 @@ def write_csv(record: Record, path: Path) -> None:
         name: pd.DatetimeIndex(dispatch[name].to_numpy()).strftime("%Y-%m-%d %H:%M")
         for name in ("time", "clock")
     }
+    calendar = Years.of(record.summary.study)
     # Excel needs the byte-order mark to read accents, and some other programs trip on it.
     encoding = "utf-8" if "".join(columns).isascii() else "utf-8-sig"
     with path.open("w", encoding=encoding, newline="") as file:
@@ -41,4 +43,6 @@ def write_csv(record: Record, path: Path) -> None:
                 for heading, values in columns.items()
             }
             frame = pd.DataFrame({"year": index + 1, **stamps, **own})
+            if calendar.base_year is not None:
+                frame.insert(1, "calendar_year", calendar.number(index + 1))
             frame.to_csv(file, header=index == 0, index=False, lineterminator="\r\n")

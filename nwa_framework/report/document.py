@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from nwa_framework.report import appendix, narrative, tables, words
+from nwa_framework.report import appendix, narrative, schedule, tables, words
 from nwa_framework.report.charts import YEAR_CHARTS, evidence, load, money, purchases
-from nwa_framework.report.columns import written
 from nwa_framework.report.page import Aside, Block, Chart, Choice, Notes, Page, Section, Table
 from nwa_framework.report.view import View
 
@@ -30,8 +29,8 @@ def report_page(view: View) -> Page:
             Section("Provenance", appendix.provenance(view)),
         ],
         footer=f"Solved on {provenance.created[:10]} with nwa-framework "
-        f"{provenance.versions.get('nwa-framework', '')}. Money is in real terms, and years count "
-        "from the base year, which is year 0.",
+        f"{provenance.versions.get('nwa-framework', '')}. Money is in real terms. "
+        + _counting(view),
     )
 
 
@@ -45,6 +44,12 @@ def notebook_card(view: View) -> Page:
         opening=[*_technologies(view), *([Notes("Warnings", warnings)] if warnings else [])],
         sections=[],
     )
+
+
+def _counting(view: View) -> str:
+    if (base_year := view.calendar.base_year) is None:
+        return "Years count from the base year, which is year 0."
+    return f"The base year is {base_year}, and the study's keys count from it as year 0."
 
 
 def _caution(view: View) -> list[Block]:
@@ -69,16 +74,17 @@ def _need(view: View) -> list[Block]:
     title = "Overload in each year that has any"
     return [
         narrative.need(view),
-        written(title, shown, view.currency, note=note, strong_rows=strong),
+        view.written(title, shown, note=note, strong_rows=strong),
     ]
 
 
 def _plan(view: View) -> list[Block]:
     blocks = [narrative.plan(view), *_technologies(view)]
     if view.bought:
-        schedule = written("Purchases by year", tables.schedule(view), view.currency, folded=True)
+        sizes = schedule.bought_sizes(view.bought)
         blocks += [purchases.investment(view), purchases.schedule(view)]
-        blocks += [schedule] if schedule.rows else []
+        if any(len(each.size.schedule) > 1 for each in sizes):
+            blocks += schedule.by_year("Purchases by year", sizes, view.calendar).split()
     return [*blocks, *_drawn(purchases.contributions(view))]
 
 
@@ -94,23 +100,22 @@ def _technologies(view: View) -> list[Block]:
     decimals = words.decimals_for(abs(relief).max())
     rows = []
     for (name, each), pair, own in zip(offered.items(), costs, relief, strict=True):
-        size = narrative.size_of(each) or ("none" if each.sizes else words.MISSING)
-        if existing := [
-            words.quantity(s.existing, s.unit) for s in each.sizes.values() if s.existing
-        ]:
+        size = schedule.size_of(each) or ("none" if each.sizes else words.MISSING)
+        sizes = schedule.named_sizes(each)
+        if existing := [own.amount(own.size.existing) for own in sizes if own.size.existing]:
             size += f" (existing: {', '.join(existing)})"
         amounts = [words.amount(cost, divisor) for cost in pair]
         rows.append([name, each.type, size, *amounts, *(words.number(mw, decimals) for mw in own)])
     header = ["Technology", "Type", "New size", f"Investment\n{unit}", f"Operation\n{unit}"]
     time = view.clock[step]
-    net = f", net of the life left after year {view.years}" * view.credits_life_left
+    net = f", net of the life left after {view.calendar.name(view.years)}" * view.credits_life_left
     return [
         Table(
             "Technologies",
             [*header, "Relief at the peak\nMW", "Greatest relief\nMW"],
             rows,
-            f"Costs are present values{net}. Relief is in year {year}, whose binding peak is on "
-            f"{time.day} {time:%B} at {time:%H:%M}.",
+            f"Costs are present values{net}. Relief is in {view.calendar.name(year)}, whose "
+            f"binding peak is on {time.day} {time:%B} at {time:%H:%M}.",
             text_columns=(0, 1, 2),
             swatches=list(view.colours.values()),
         )
@@ -118,7 +123,7 @@ def _technologies(view: View) -> list[Block]:
 
 
 def _money(view: View) -> list[Block]:
-    currency, flows = view.currency, tables.cash_flows(view)
+    flows = tables.cash_flows(view)
     own = [key for key in flows if key.startswith("plan_") and not key.endswith("_discounted")]
     compared = flows.loc[:, "baseline_total":].assign(plan_total=flows["plan_total"])
     compared = compared[["plan_total", *compared.columns[:-1]]]
@@ -128,17 +133,13 @@ def _money(view: View) -> list[Block]:
         *_benefits(view),
         Aside("Whose books these are", narrative.WHOSE_BOOKS),
         *_drawn(money.waterfall(view)),
-        written("Costs over the whole horizon", tables.costs(view), currency, strong_rows=[5]),
+        view.written("Costs over the whole horizon", tables.costs(view), strong_rows=[5]),
         *_drawn(money.bills(view)),
         *_drawn(money.cash_flows(view)),
-        written("Cash flows against the baseline", compared, currency, folded=True),
-        written("The plan's spending by year, undiscounted", flows[own], currency, folded=True),
+        view.written("Cash flows against the baseline", compared, folded=True),
+        view.written("The plan's spending by year, undiscounted", flows[own], folded=True),
         money.marginal_value(view),
-        *(
-            [written("Marginal value by year", relief, currency, folded=True)]
-            if len(relief)
-            else []
-        ),
+        *([view.written("Marginal value by year", relief, folded=True)] if len(relief) else []),
     ]
 
 
@@ -173,7 +174,8 @@ def _benefits(view: View) -> list[Block]:
 
 def _year_in_detail(view: View) -> Choice:
     def name(year: int) -> str:
-        return f"Year {year}{', after the upgrade' * (year > view.summary.expansion_year)}"
+        after = ", after the upgrade" * (year > view.summary.expansion_year)
+        return view.calendar.name(year).capitalize() + after
 
     options = {
         name(year): [chart(view, year) for chart in YEAR_CHARTS.values()]
@@ -194,7 +196,7 @@ def _evidence(view: View) -> list[Block]:
         narrative.proof(view),
         evidence.curve(view),
         *_drawn(evidence.bounds(view)),
-        written("Every upgrade year", curve, view.currency, exact=True, **options),
+        view.written("Every upgrade year", curve, exact=True, **options),
     ]
 
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from nwa_framework.records.summary import Case, TechnologyResult
+from nwa_framework.records.summary import Case
 from nwa_framework.report import words
 from nwa_framework.report.page import Headline
-from nwa_framework.report.value import CENT
+from nwa_framework.report.proof import margin
+from nwa_framework.report.schedule import size_of
 from nwa_framework.report.view import View
 
 MOST_NAMED = 5
@@ -24,7 +25,7 @@ def recommendation(view: View) -> list[str]:
 
 def headlines(view: View) -> list[Headline]:
     plan, value, currency = view.summary, view.value, view.currency
-    without = f"{_year(plan.baseline).lower()} without the plan"
+    without = f"{_year(view, plan.baseline).lower()} without the plan"
     if not plan.years_deferred:
         without = "with or without the plan" if view.bought else "no deferral"
     if not plan.upgrade_needed:
@@ -39,7 +40,7 @@ def headlines(view: View) -> list[Headline]:
         Headline(
             "expansion_year",
             "Upgrade",
-            _year(plan),
+            _year(view, plan),
             without,
             plan.expansion_year,
         ),
@@ -63,11 +64,6 @@ def headlines(view: View) -> list[Headline]:
     ]
 
 
-def size_of(technology: TechnologyResult) -> str:
-    sizes = [size for size in technology.sizes.values() if size.size]
-    return ", ".join(words.quantity(size.size, size.unit) for size in sizes)
-
-
 def the_limit(limit: np.ndarray) -> str:
     low, high = words.significant(limit.min(), 4), words.significant(limit.max(), 4)
     return f"the {high} MW limit" if low == high else f"the limit of {low} to {high} MW"
@@ -80,12 +76,12 @@ def need(view: View) -> str:
             f"The load peaks at {peak} MW and stays within {the_limit(view.limit)} in every year."
         )
     first = view.years_over[0]
-    limit = the_limit(view.limit)
-    text = f"With nothing bought or dispatched, the load first passes {limit} in year {first}."
+    limit, name = the_limit(view.limit), view.calendar.name
+    text = f"With nothing bought or dispatched, the load first passes {limit} in {name(first)}."
     year = view.year_to_show
     held = year <= view.summary.expansion_year and year != first
     row = view.need.loc[year]
-    which = f"In year {year}, the hardest that the plan covers," if held else "In that year"
+    which = f"In {name(year)}, the hardest that the plan covers," if held else "In that year"
     days = row["consecutive_days"]
     in_a_row = f", and relief is needed on up to {days} days in a row" if days > 1 else ""
     return (
@@ -114,9 +110,8 @@ def plan(view: View) -> str:
         late = words.count(-summary.decide_by_year, "year")
         text += f" Given the upgrade's lead time, the decision to build it is {late} late."
     elif summary.upgrade_needed and summary.decide_by_year < summary.expansion_year:
-        text += (
-            f" Given its lead time, decide on the upgrade {_when(summary.decide_by_year, 'by')}."
-        )
+        by = view.calendar.when(summary.decide_by_year, "by")
+        text += f" Given its lead time, decide on the upgrade {by}."
     return text
 
 
@@ -142,22 +137,21 @@ def deferral(view: View) -> str:
 
 def proof(view: View) -> str:
     summary, currency = view.summary, view.currency
-    if summary.lower_bound is None:
+    if (slack := margin(summary)) is None:
         return "The solve stopped before it had a lower bound, so a cheaper plan may exist."
     scope = " with this upgrade year" if view.year_is_fixed else ", whatever its upgrade year,"
-    slack = summary.total_cost - summary.lower_bound
-    text = f"The solve proves that no plan{scope} is cheaper"
-    if slack > CENT:
-        gap = summary.gap or 0
-        share = f", or {words.percent(gap)} of the total" if gap > 1e-8 else ""
-        text += f" by more than {words.money(slack, currency)}{share}"
+    text = f"The solve proves that no plan{scope} is cheaper by more than "
+    text += words.money(slack, currency)
+    if (gap := summary.gap or 0) >= 1e-6:
+        text += f", or {words.percent(gap)} of the total"
     text += "."
     if summary.status == "stopped":
         text += " The solve was stopped before it had settled every year."
     for point in summary.curve:
         if point.shortfall_mw is not None:
+            year = view.calendar.name(point.expansion_year)
             text += (
-                f" The upgrade can't wait until the end of year {point.expansion_year}: with "
+                f" The upgrade can't wait until the end of {year}: with "
                 f"everything built, that year is {words.quantity(point.shortfall_mw, 'MW')} short."
             )
     return text
@@ -180,18 +174,19 @@ def _purchases(view: View) -> str:
     cost = words.money(sum(each.investment_cost for each in bought.values()), view.currency)
     if not view.dispatch["technology_investment"].to_numpy()[:, 1:].any():
         return f"Invest {cost} in {words.listed(items)}."
-    net = f", net of the life left after year {view.years}" * view.credits_life_left
+    net = f", net of the life left after {view.calendar.name(view.years)}" * view.credits_life_left
     return f"Invest in {words.listed(items)}, for {cost} in present value{net}."
 
 
 def _upgrade(view: View) -> str:
     plan, baseline, limit = view.summary, view.summary.baseline, the_limit(view.limit)
+    name, when = view.calendar.name, view.calendar.when
     if not plan.upgrade_needed:
-        text = f"The load stays within {limit} through year {view.years}, the last studied,"
+        text = f"The load stays within {limit} through {name(view.years)}, the last studied,"
         if baseline.upgrade_needed:
-            return f"{text} so the upgrade otherwise due {_when(baseline.expansion_year)} can wait."
+            return f"{text} so the upgrade otherwise due {when(baseline.expansion_year)} can wait."
         return f"{text} {'with or without the plan' if view.bought else 'so no upgrade is needed'}."
-    text = f"Upgrade {_when(plan.expansion_year)}"
+    text = f"Upgrade {when(plan.expansion_year)}"
     if view.year_is_fixed:
         text += ", as the study requires"
     if not baseline.upgrade_needed:
@@ -202,7 +197,7 @@ def _upgrade(view: View) -> str:
         return f"{text}, which is {shift} {way} than without the plan."
     if baseline.expansion_year + 1 not in view.years_over:
         return f"{text}, since waiting would cost more."
-    return f"{text}, because the load passes {limit} in year {plan.expansion_year + 1}."
+    return f"{text}, because the load passes {limit} in {name(plan.expansion_year + 1)}."
 
 
 def _savings(view: View) -> str:
@@ -218,7 +213,7 @@ def _savings(view: View) -> str:
     scope = "plan for that year" if view.year_is_fixed else "plan"
     if plan.savings <= -0.5 and not view.year_is_fixed:
         scope = "plan with the required sizes"
-    within = words.percent(max(plan.gap or 0, plan.provenance.target_gap))
+    within = words.money(margin(plan) or 0, currency)
     return f"{text}, and on the study's assumptions no {scope} is cheaper by more than {within}."
 
 
@@ -226,15 +221,11 @@ def _beyond(view: View) -> str:
     if view.summary.upgrade_needed:
         return ""
     if view.summary.costs.expansion:
-        return f" The upgrade is still charged, at the end of year {view.years}."
+        return f" The upgrade is still charged, at the end of {view.calendar.name(view.years)}."
     return " Nothing is charged for an upgrade after the horizon."
 
 
-def _year(case: Case) -> str:
+def _year(view: View, case: Case) -> str:
     if not case.upgrade_needed:
         return "Not needed"
-    return f"Year {case.expansion_year}" if case.expansion_year else "Now"
-
-
-def _when(year: int, preposition: str = "at") -> str:
-    return f"{preposition} the end of year\N{NO-BREAK SPACE}{year}" if year else "now"
+    return view.calendar.name(case.expansion_year).capitalize() if case.expansion_year else "Now"

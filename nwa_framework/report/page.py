@@ -1,7 +1,7 @@
 """One HTML file that works offline and prints well. Every text given here is shown as text."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING
@@ -46,6 +46,17 @@ class Table:
     """Closed on screen until it is asked for; always printed."""
     widths: Sequence[int] = ()
     """Percent for each column, so that tables of one kind line up."""
+
+    def split(self, most: int = 9) -> list["Table"]:
+        """As tables that fit on paper: the first column, and at most so many others."""
+        parts = []
+        for start in range(1, len(self.header), most):
+            header, *rows = (
+                [row[0], *row[start : start + most]] for row in (self.header, *self.rows)
+            )
+            title = self.title + ", continued" * (start > 1)
+            parts.append(replace(self, title=title, header=header, rows=rows))
+        return parts
 
 
 @dataclass(frozen=True)

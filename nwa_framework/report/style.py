@@ -64,8 +64,10 @@ def axis(title: str = "", **settings: Any) -> dict[str, Any]:
 
 
 def year_axis(first: int, last: int, title: str = "Year", **settings: Any) -> dict[str, Any]:
-    step = next(step for step in _round_steps() if last - first <= 12 * step)
+    most = 12 if first < 1000 else 7  # As many labels as a phone has room for.
+    step = next(step for step in _round_steps() if last - first <= most * step)
     ticks = {"tick0": 0, "dtick": step, "tickangle": 0, "range": [first - 0.6, last + 0.6]}
+    ticks |= {"tickformat": "d", "hoverformat": "d", "separatethousands": False}
     return axis(
         title, **{"showgrid": False, "showline": True, "linecolor": OTHER, **ticks, **settings}
     )

@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from nwa_framework.records.record import Record
 from nwa_framework.records.summary import TechnologyResult
-from nwa_framework.report import style
+from nwa_framework.report import style, words
+from nwa_framework.report.columns import written
 from nwa_framework.report.need import ROUNDING_MW, need_by_year
+from nwa_framework.report.page import Table
+from nwa_framework.report.style import Figure
 from nwa_framework.report.value import Value
 
 TIE = 1e-5
@@ -31,6 +35,7 @@ class View:
     def __init__(self, record: Record) -> None:
         self.summary, self.dispatch = record.summary, record.dispatch
         self.currency = self.summary.currency
+        self.calendar = words.Years.of(self.summary.study)
         self.names = list(self.summary.technologies)
         self.unmanaged = self.dispatch["unmanaged_load"].to_numpy()
         self.baseline = self.dispatch["baseline_net_load"].to_numpy()
@@ -91,6 +96,14 @@ class View:
         if self.years_over and self.hardest_year not in self.years_over:
             return self.years_over[0]
         return self.hardest_year
+
+    def written(self, title: str, frame: pd.DataFrame, **options: Any) -> Table:
+        return written(title, frame, self.currency, calendar=self.calendar, **options)
+
+    def year_axis(self, first: int, last: int, title: str = "Year", **settings: Any) -> Figure:
+        """For traces whose years have been through `calendar.number`."""
+        ends = self.calendar.number(first), self.calendar.number(last)
+        return style.year_axis(*ends, title, **settings)
 
     def relief(self, year: int, steps: int | slice) -> np.ndarray:
         """By technology: how far it lowers the load from what it would draw at rest."""

@@ -41,6 +41,13 @@ def number(value: float | None, decimals: int = 0) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
+def never_zero(value: float, decimals: int) -> str:
+    """A small overload or purchase must not read as none."""
+    least = 10.0**-decimals
+    is_small = 1e-7 < value < least / 2
+    return f"<{number(least, decimals)}" if is_small else number(value, decimals)
+
+
 def decimals_for(value: float, digits: int = 3) -> int:
     """How many decimals show this many significant digits."""
     if not value or not math.isfinite(value):
@@ -59,11 +66,11 @@ def quantity(value: float, unit: str) -> str:
 
 def money(value: float, currency: str) -> str:
     """Such as $12.35M, $48,200 or EUR 7.50."""
-    size = abs(value)
+    size = abs(float(value))
     if round(size) >= 1e6:
         digits = f"{size / 1e6:,.{2 if size < 1e9 else 1}f}M"
     else:
-        digits = number(size, 0 if size >= 100 or size < 0.005 else 2)
+        digits = number(size, 0 if size >= 100 or round(size, 2).is_integer() else 2)
     space = "\N{NO-BREAK SPACE}" if currency[-1:].isalpha() else ""
     return f"{'−' if value <= -0.005 else ''}{currency}{space}{digits}"
 
@@ -77,6 +84,11 @@ def plain_money(amount: float, currency: str, beside: float = 0) -> str:
     figure = f"{size / 1e6:,.2f}M" if max(size, abs(beside)) >= 1e6 else f"{size:,.0f}"
     sign = "-" if amount < 0 and figure.strip("0.M") else ""
     return sign + (f"{figure} {currency}" if currency[-1:].isalpha() else f"{currency}{figure}")
+
+
+def plain(text: str) -> str:
+    """For a terminal, whose code page may lack the page's own dashes and spaces."""
+    return text.translate(str.maketrans("−–\N{NO-BREAK SPACE}", "-- "))
 
 
 def money_scale(amounts: Iterable[float], currency: str) -> tuple[float, str]:

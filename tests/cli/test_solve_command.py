@@ -174,16 +174,44 @@ def test_a_warning_about_the_data_comes_even_if_the_solve_fails(nwa):
         ),
         (
             ["technologies.flex.build=staged", "expansion.lead_time_years=3"],
-            ["0.35 MW in year 2, 0.45 MW in year 3", "decide by the end of year 1"],
+            ["Year MW 2 0.35 3 0.45 Bought at the end", "decide by the end of year 1"],
         ),
-        (["technologies.flex.lifetime_years=2"], ["now, again in years 2, 4"]),
+        (["technologies.flex.lifetime_years=2"], ["now 0.8 2 *0.8 4 *0.8", "* marks a replace"]),
+        (
+            ["horizon.base_year=2026", "expansion.lead_time_years=3"],
+            ["end of 2030: 2 years later", "(2028)", "by the end of 2027", "2031 is out of reach"],
+        ),
     ],
     ids=lambda value: value[0],
 )
 def test_the_closing_text_fits_the_case(nwa, monkeypatch, assignments, said):
     monkeypatch.setattr(Result, "save", lambda *_, **__: [])
     text = nwa("solve yard.toml --gap 1e-7", *(f"--set={each}" for each in assignments)).stdout
-    assert [phrase for phrase in said if phrase not in text] == [], text
+    assert [phrase for phrase in said if phrase not in " ".join(text.split())] == [], text
+
+
+def test_each_size_is_named(nwa):
+    battery = '{ type = "lithium_ion", cost_per_kwh = 100, cost_per_kw = 100, max_mwh = 9 }'
+    done = nwa("solve yard.toml --gap 1e-7", f"--set=technologies={{ store = {battery} }}")
+    # Year 5 is 1.25 MW over the limit.
+    assert re.search(
+        r"store +\$[\d,]+\n +energy +[\d.]+ MWh +now\n +power +1.25 MW +now", done.stdout
+    )
+    assert "power 1.25\N{NO-BREAK SPACE}MW)" in Path("results/yard/report.html").read_text()
+
+
+def test_the_terminal_and_the_page_claim_the_same_proof(nwa):
+    done = nwa("solve yard.toml --engine monolithic")
+    # The bounds meet, and a ten-millionth of 10,160,000 rounds up to 2.
+    claim = "cheaper by more than $2."
+    assert claim in done.stdout
+    assert Path("results/yard/report.html").read_text().count(claim) == 2
+
+
+def test_the_log_shows_calendar_years(nwa):
+    lines = nwa("solve yard.toml --set horizon.base_year=2026").stderr.splitlines()
+    years = {cells[1] for cells in map(str.split, lines) if len(cells) == 11}
+    assert "2030" in years <= {str(year) for year in range(2026, 2032)}
 
 
 def test_a_terminal_shows_the_latest_bounds_of_each_year():

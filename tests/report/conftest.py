@@ -92,6 +92,9 @@ STUDIES = {
     "fixed early": lambda: yard(expansion__year=1),
     "outlasts": lambda: yard({"chiller": trim(max_mw=2)}, expansion__pay_at_horizon=False),
     "staged": lambda: yard({"chiller": trim(build="staged")}, currency="EUR"),
+    "dated": lambda: yard(
+        {"chiller": trim(build="staged")}, horizon__base_year=2026, expansion__lead_time_years=1
+    ),
     "replaced": lambda: yard({"chiller": trim(lifetime_years=3)}),
     "seasonal": lambda: yard(expansion__ratings=[{"hours": [1, 2], "limit_mw": 6.5}]),
     "no size": lambda: yard({"pump": {"type": "pump"}, "chiller": trim()}),

@@ -16,8 +16,9 @@ from nwa_framework.report.view import View
 def curve(view: View) -> Chart:
     plan, frame = view.summary, tables.curve(view)
     divisor, unit = words.money_scale([plan.total_cost, plan.baseline.total_cost], view.currency)
-    status, cost, bound = frame["status"], frame["total_cost"], frame["lower_bound"]
     chosen = frame.index == plan.expansion_year
+    frame.index = view.calendar.number(frame.index)
+    status, cost, bound = frame["status"], frame["total_cost"], frame["lower_bound"]
     traces = [
         style.points(name, colour, symbol, size, x=list(own.index), y=numbers(own / divisor, 8))
         for name, colour, symbol, size, values in (
@@ -41,14 +42,15 @@ def curve(view: View) -> Chart:
         hover = "No plan holds the limit<extra></extra>"
         traces.append(style.points("Infeasible", LIMIT, "x", 8, hovertemplate=hover, **place))
         shapes.append(style.band(infeasible[0] - 0.5, infeasible[-1] + 0.6, "#fbefed"))
-    baseline = {"x": [plan.baseline.expansion_year], "y": [plan.baseline.total_cost / divisor]}
+    otherwise = view.calendar.number(plan.baseline.expansion_year)
+    baseline = {"x": [otherwise], "y": [plan.baseline.total_cost / divisor]}
     traces.insert(0, style.points(WITHOUT, BASELINE, "diamond", 11, legendrank=2000, **baseline))
     level = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
     level |= dict.fromkeys(("y0", "y1"), plan.total_cost / divisor)
     figure = style.figure(
         traces,
         360,
-        xaxis=style.year_axis(0, view.years, "Upgrade at the end of year"),
+        xaxis=view.year_axis(0, view.years, "Upgrade at the end of year"),
         yaxis=style.axis(f"Present value, {unit}", hoverformat=",.3f"),
         yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
         shapes=[*shapes, level | {"line": {"color": PLAN, "width": 1, "dash": "dot"}}],
@@ -80,9 +82,10 @@ def bounds(view: View) -> Chart:
         trace |= {"mode": "lines+markers", "marker": {"size": 5}, "legendgroup": colour}
         return style.line(name, colour, x=rounds, y=values, connectgaps=True, **trace)
 
+    chosen = view.calendar.name(plan.expansion_year)
     traces = [line("Best plan so far", PLAN, numbers(log["total_cost"] / divisor, 9))]
     for name, colour, bound, gap in (
-        (f"Bound for year {plan.expansion_year}", "#5b7fa8", own["year_lower_bound"], gaps[0]),
+        (f"Bound for {chosen}", "#5b7fa8", own["year_lower_bound"], gaps[0]),
         ("Bound for all years", BASELINE, log["lower_bound"], gaps[1]),
     ):
         if bound.notna().any():
@@ -91,7 +94,9 @@ def bounds(view: View) -> Chart:
                 line(name, colour, numbers(bound / divisor, 9), dash="dot"),
                 line("Gap, %", colour, shown, dash="dot", yaxis="y2", showlegend=False),
             ]
-    traces += _rivals(log[log["expansion_year"] != plan.expansion_year], log, divisor)
+    others = log[log["expansion_year"] != plan.expansion_year]
+    others = others.assign(expansion_year=view.calendar.number(others["expansion_year"]))
+    traces += _rivals(others, log, divisor)
     level = {"x": [0, len(log) + 1], "y": [target, target], "yaxis": "y2", "hoverinfo": "skip"}
     traces.append(style.line("Target gap", LIMIT, 1, "dash", **level))
     figure = style.figure(

@@ -18,7 +18,8 @@ HEAT = [[0, "#eff2f5"], [1e-9, "#fbd9c4"], [0.5, "#dd6b4d"], [1, "#7a1410"]]
 
 def peaks(view: View) -> Chart:
     scale, unit, limit = _loading(view)
-    years = list(range(1, view.years + 1))
+    span = [view.calendar.number(year) for year in range(view.years + 2)]
+    years = span[1:-1]
     cases = [(_after(view), PLAN, "solid", view.net)]
     if view.changes_load:
         cases.insert(0, (WITHOUT, BASELINE, "solid", view.baseline))
@@ -29,13 +30,12 @@ def peaks(view: View) -> Chart:
         | {"mode": "lines+markers", "marker": {"size": 6 if view.years <= 30 else 3}}
         for name, colour, dash, load in cases
     ]
-    span = range(view.years + 2)
-    traces.append(style.line("Limit", LIMIT, 1.5, "dash", x=list(span), y=[limit] * len(span)))
+    traces.append(style.line("Limit", LIMIT, 1.5, "dash", x=span, y=[limit] * len(span)))
     shapes, annotations = _upgrade_marks(view)
     figure = style.figure(
         traces,
         350,
-        xaxis=style.year_axis(0, view.years),
+        xaxis=view.year_axis(0, view.years),
         yaxis=style.axis(f"Peak load, {unit}", hoverformat=",.2f"),
         shapes=shapes,
         annotations=annotations,
@@ -89,7 +89,7 @@ def week(view: View, year: int) -> Chart:
     note = "The days around the year's greatest strain on the limit, dated as in the base year."
     if view.layers:
         note += " Relief below zero is added load, such as charging or rebound."
-    return Chart(f"The hardest week of year {year}", figure, note)
+    return Chart(f"The hardest week of {view.calendar.name(year)}", figure, note)
 
 
 def overload_map(view: View, year: int) -> Chart:
@@ -133,10 +133,12 @@ def overload_map(view: View, year: int) -> Chart:
         ),
         yaxis=style.axis(type="category", range=[11.5, -0.5], dtick=1, showgrid=False, ticks=""),
         hovermode="closest",
-        annotations=[] if worst.any() else [style.notice(f"No overload in year {year}")],
+        annotations=[]
+        if worst.any()
+        else [style.notice(f"No overload in {view.calendar.name(year)}")],
     )
     note = "The greatest overload in each month and hour, with nothing bought or dispatched."
-    return Chart(f"When the overload falls in year {year}", figure, note)
+    return Chart(f"When the overload falls in {view.calendar.name(year)}", figure, note)
 
 
 def duration(view: View, year: int) -> Chart:
@@ -157,7 +159,7 @@ def duration(view: View, year: int) -> Chart:
         yaxis=style.axis(f"Load, {unit}"),
     )
     note = "The scale of hours is logarithmic, to show the few that set the peak."
-    return Chart(f"Load duration in year {year}", figure, note)
+    return Chart(f"Load duration in {view.calendar.name(year)}", figure, note)
 
 
 def _loading(view: View) -> tuple[Any, str, float]:
@@ -202,16 +204,18 @@ def _upgrade_marks(view: View) -> tuple[list[Figure], list[Figure]]:
         if not case.upgrade_needed:
             continue
         at = case.expansion_year + 0.5
-        upright = {"type": "line", "x0": at, "x1": at, "yref": "paper", "y0": 0, "y1": 1}
+        x = view.calendar.number(at)
+        upright = {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
         shapes.append(upright | {"line": {"color": colour, "width": 1, "dash": "dot"}})
         # Rising load leaves the top left and the bottom right free.
         is_left = at > view.years * (0.25 if index == 0 else 0.75)
         side = "right" if is_left else "left"
         annotations.append(
-            {"x": at, "xanchor": side, "align": side, "xshift": -3 if is_left else 3}
+            {"x": x, "xanchor": side, "align": side, "xshift": -3 if is_left else 3}
             | {"yref": "paper", "y": 1 - index, "yanchor": "bottom" if index else "top"}
             | {"text": text, "showarrow": False, "font": {"color": colour, "size": 11}}
         )
     if plan.years_deferred > 0:
-        shapes.append(style.band(baseline.expansion_year + 0.5, plan.expansion_year + 0.5))
+        ends = (view.calendar.number(case.expansion_year + 0.5) for case in (baseline, plan))
+        shapes.append(style.band(*ends))
     return shapes, annotations

@@ -69,13 +69,13 @@ def bills(view: View) -> Chart:
     divisor, unit = words.money_scale(
         [*flows["baseline_energy"], *flows["baseline_demand"]], view.currency
     )
-    traces, axes = [], {}
+    traces, axes, years = [], {}, list(view.calendar.number(flows.index))
     domains = [[0.54, 1], [0, 0.46]] if len(billed) == 2 else [[0, 1]]
     for suffix, key, domain in zip(("", "2"), billed, domains, strict=False):
         axes[f"yaxis{suffix}"] = style.axis(domain=domain, hoverformat=",.2f", zeroline=True)
         axes[f"yaxis{suffix}"]["title"]["text"] = f"{CATEGORIES[key]},<br>{style.plain(unit)}"
         traces += [
-            style.bars(name, colour, x=list(flows.index), y=numbers(flows[column] / divisor))
+            style.bars(name, colour, x=years, y=numbers(flows[column] / divisor))
             | {"yaxis": f"y{suffix}", "legendgroup": name, "showlegend": not suffix}
             for name, colour, column in (
                 (WITHOUT, style.OTHER, f"baseline_{key}"),
@@ -85,7 +85,7 @@ def bills(view: View) -> Chart:
     figure = style.figure(
         traces,
         100 + 140 * len(billed),
-        xaxis=style.year_axis(1, view.years, anchor="y2" if len(billed) == 2 else "y"),
+        xaxis=view.year_axis(1, view.years, anchor="y2" if len(billed) == 2 else "y"),
         barmode="group",
         bargap=0.3,
         **axes,
@@ -99,7 +99,7 @@ def cash_flows(view: View) -> Chart:
     if saving.abs().max() < 0.5:
         return Chart(title, style.figure([]), NO_DIFFERENCE)
     divisor, unit = words.money_scale([*saving, *so_far], view.currency)
-    years, discounted = list(flows.index), flows["net_saving_discounted"]
+    years, discounted = list(view.calendar.number(flows.index)), flows["net_saving_discounted"]
     figure = style.figure(
         [
             style.bars("Undiscounted", "#cfdbe9", x=years, y=numbers(saving / divisor), width=0.75),
@@ -108,7 +108,7 @@ def cash_flows(view: View) -> Chart:
             ),
             style.line("Discounted, so far", PLAN, x=years, y=numbers(so_far / divisor)),
         ],
-        xaxis=style.year_axis(0, view.years),
+        xaxis=view.year_axis(0, view.years),
         yaxis=style.axis(f"Saving, {unit}", zeroline=True, hoverformat=",.2f"),
         barmode="overlay",
     )
@@ -123,6 +123,7 @@ def marginal_value(view: View) -> Chart:
     if frame["total_per_kw"].max() < 0.005:
         why = "It is zero in every year: neither the limit nor a demand charge adds to the cost."
         return Chart(title, style.figure([]), why)
+    frame.index = view.calendar.number(frame.index)
     years, limit = list(frame.index), frame["limit_per_kw"]
     binding = frame.loc[limit >= 0.005, "total_per_kw"]
     labels = [
@@ -140,7 +141,7 @@ def marginal_value(view: View) -> Chart:
             if values.max() >= 0.001
         ],
         280,
-        xaxis=style.year_axis(1, view.years),
+        xaxis=view.year_axis(1, view.years),
         yaxis=style.axis(f"Value in that year, {view.currency}/kW", hoverformat=",.2f"),
         annotations=labels,
         bargap=0.3,

@@ -4,9 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from nwa_framework.report import narrative, style, words
+from nwa_framework.report import style, words
 from nwa_framework.report.need import overload
 from nwa_framework.report.page import Chart
+from nwa_framework.report.schedule import named_sizes, size_of
 from nwa_framework.report.style import numbers
 from nwa_framework.report.view import View
 
@@ -26,7 +27,7 @@ def investment(view: View) -> Chart:
         x=numbers(costs / divisor),
         y=list(range(len(costs))),
         width=0.7,
-        text=[style.plain(narrative.size_of(each)) for each in view.bought.values()],
+        text=[style.plain(size_of(each)) for each in view.bought.values()],
         textposition="auto",
         textangle=0,
         cliponaxis=False,
@@ -50,18 +51,19 @@ def schedule(view: View) -> Chart:
         (view.summary.baseline, "Baseline upgrade", style.BASELINE),
     ):
         if case.upgrade_needed and (case is view.summary or view.summary.years_deferred):
-            place = {"x": [case.expansion_year], "y": [len(labels)], "hoverinfo": "x"}
+            year = view.calendar.number(case.expansion_year)
+            place = {"x": [year], "y": [len(labels)], "hoverinfo": "x"}
             traces.append(style.points(label, colour, "diamond", 13, **place))
             labels.append(label)
     figure = style.figure(
         [trace | {"cliponaxis": False} for trace in traces],
         _height(len(labels)),
-        xaxis=style.year_axis(0, view.years, "Bought at the end of year"),
+        xaxis=view.year_axis(0, view.years, "Bought at the end of year"),
         yaxis=style.row_axis(labels, showgrid=True),
         hovermode="closest",
         showlegend=False,
     )
-    note = "Year 0 is now, and a purchase serves from the next year."
+    note = f"{view.calendar.name(0).capitalize()} is now, and a purchase serves from the next year."
     if any(each.replacement for own in view.bought.values() for each in own.schedule):
         note += " A ring is a replacement."
     elif any(len(own.schedule) > 1 for own in view.bought.values()):
@@ -77,17 +79,18 @@ def contributions(view: View) -> Chart:
     steps = [view.binding_step(year) for year in years]
     relief = np.array([view.relief(year, step) for year, step in zip(years, steps, strict=True)])
     over = overload(view.unmanaged[np.array(years) - 1, steps], view.limit[steps])
+    x = [view.calendar.number(year) for year in years]
     traces = [
-        style.bars(each.label, each.colour, x=years, y=numbers(relief[:, each.members].sum(axis=1)))
+        style.bars(each.label, each.colour, x=x, y=numbers(relief[:, each.members].sum(axis=1)))
         for each in view.layers
     ]
-    needed = style.points("Needed", "white", "diamond", 9, x=years)
+    needed = style.points("Needed", "white", "diamond", 9, x=x)
     needed["marker"]["line"] = {"color": style.INK, "width": 1.5}
     if over.any():
         traces.append(needed | {"y": numbers(np.where(over > 0, over, np.nan))})
     figure = style.figure(
         traces,
-        xaxis=style.year_axis(1, len(years)),
+        xaxis=view.year_axis(1, len(years)),
         yaxis=style.axis("Relief, MW", zeroline=True, hoverformat=",.3~f"),
         bargap=0.3 if len(years) > 3 else 0.7,
         showlegend=True,
@@ -105,9 +108,9 @@ def _height(rows: int) -> int:
 
 def _purchases(view: View, name: str, row: int) -> style.Figure:
     added, replaced = defaultdict[int, list[str]](list), set()
-    for size in view.bought[name].sizes.values():
-        for purchase in size.schedule:
-            added[purchase.year].append(words.quantity(purchase.added, size.unit))
+    for own in named_sizes(view.bought[name]):
+        for purchase in own.size.schedule:
+            added[purchase.year].append(own.amount(purchase.added))
             if purchase.replacement:
                 replaced.add(purchase.year)
     years = sorted(added)
@@ -115,7 +118,7 @@ def _purchases(view: View, name: str, row: int) -> style.Figure:
         style.label(name),
         view.colours[name],
         size=12,
-        x=years,
+        x=[view.calendar.number(year) for year in years],
         y=[row] * len(years),
         text=[style.plain(", ".join(added[year])) for year in years],
         hovertemplate="Year %{x}: %{text}<extra></extra>",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from nwa_framework.cli.cost_tests import cost_test_lines
 from nwa_framework.cli.layout import aligned, table_lines
 from nwa_framework.records.summary import Case, SizeResult, Summary
 from nwa_framework.report import schedule, words
@@ -23,6 +24,7 @@ def verdict(summary: Summary) -> dict[str, list[str]]:
         "Upgrade": _upgrade(summary),
         "Buy": _purchases(summary),
         "Savings": _savings(summary),
+        **({"Tests": cost_test_lines(summary)} if summary.tests else {}),
         "Proof": _proof(summary),
     }
     return {heading: list(map(words.plain, lines)) for heading, lines in sections.items()}

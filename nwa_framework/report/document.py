@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nwa_framework.report import appendix, narrative, schedule, tables, words
+from nwa_framework.report import appendix, cost_tests, narrative, schedule, tables, words
 from nwa_framework.report.charts import YEAR_CHARTS, evidence, load, money, purchases
 from nwa_framework.report.page import Aside, Block, Chart, Choice, Notes, Page, Section, Table
 from nwa_framework.report.view import View
@@ -22,6 +22,7 @@ def report_page(view: View) -> Page:
             Section("The need", _need(view)),
             Section("The plan", _plan(view)),
             Section("The money", _money(view)),
+            *cost_tests.sections(view),
             Section("A year in detail", [_year_in_detail(view)]),
             Section("The evidence", _evidence(view)),
             Section("Assumptions", appendix.assumptions(view)),
@@ -55,10 +56,11 @@ def _counting(view: View) -> str:
 def _caution(view: View) -> list[Block]:
     cautions = []
     if view.summary.status == "stopped":
-        cautions.append("The solve was stopped early. Section 5 says how much is proven.")
+        cautions.append("The solve was stopped early. “The evidence” says how much is proven.")
     if warnings := view.summary.warnings:
         many = words.count(len(warnings), "warning")
-        cautions.append(f"The run gave {many}. Read section 7 before relying on these figures.")
+        read = "Read “Data and warnings” before relying on these figures."
+        cautions.append(f"The run gave {many}. {read}")
     return [Aside("", " ".join(cautions), warning=True)] if cautions else []
 
 
@@ -131,7 +133,7 @@ def _money(view: View) -> list[Block]:
     return [
         narrative.deferral(view),
         *_benefits(view),
-        Aside("Whose books these are", narrative.WHOSE_BOOKS),
+        Aside("Whose books these are", cost_tests.whose_books(view)),
         *_drawn(money.waterfall(view)),
         view.written("Costs over the whole horizon", tables.costs(view), strong_rows=[5]),
         *_drawn(money.bills(view)),

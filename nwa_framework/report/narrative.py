@@ -3,24 +3,18 @@
 import numpy as np
 
 from nwa_framework.records.summary import Case
-from nwa_framework.report import words
+from nwa_framework.report import cost_tests, words
 from nwa_framework.report.page import Headline
 from nwa_framework.report.proof import margin
 from nwa_framework.report.schedule import size_of
 from nwa_framework.report.view import View
 
 MOST_NAMED = 5
-WHOSE_BOOKS = (
-    "These are the books of one party that buys the technologies, pays the site's bill and pays "
-    "for the upgrade. They add bill savings to the value of deferral, so they are not a "
-    "regulator's societal, total resource or utility cost test: a lower bill may be partly a "
-    "transfer from other customers, and emissions and outages count only if the study prices them."
-)
 
 
 def recommendation(view: View) -> list[str]:
     """What to buy, when to upgrade, and what that saves."""
-    return [_purchases(view), _upgrade(view), _savings(view)]
+    return [_purchases(view), _upgrade(view), _savings(view), *cost_tests.lead(view.summary)]
 
 
 def headlines(view: View) -> list[Headline]:

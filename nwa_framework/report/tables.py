@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from nwa_framework.report.cost_tests import participants, test_terms, tests
 from nwa_framework.report.need import overload
 from nwa_framework.report.view import View
 
@@ -21,6 +22,9 @@ TableName = Literal[
     "marginal_value",
     "curve",
     "assumptions",
+    "tests",
+    "test_terms",
+    "participants",
 ]
 
 
@@ -184,5 +188,8 @@ TABLES: dict[str, Callable[[View], pd.DataFrame]] = {
         marginal_value,
         curve,
         assumptions,
+        tests,
+        test_terms,
+        participants,
     )
 }

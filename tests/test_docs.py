@@ -27,6 +27,7 @@ from typer.testing import CliRunner
 import nwa_framework as nwa
 from nwa_framework.cli import app
 from nwa_framework.plugin.registry import Registry
+from nwa_framework.study.terms import Terms
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -97,7 +98,7 @@ def fewest_unknown(value, models, place=""):
 
 def parameter_models():
     registry = Registry(())
-    types = ("efficiency", "pv", "demand_response", "lithium_ion")
+    types = ("efficiency", "pv", "demand_response", "lithium_ion", "unserved_energy")
     return {name: registry.get(name).technology.parameters for name in types}
 
 
@@ -107,7 +108,8 @@ def unknown_parameters(table, place):
         if table["type"] not in models:
             return []  # A plugin of the page's own.
         models = {table["type"]: models[table["type"]]}
-    parameters = {key: value for key, value in table.items() if key not in ("type", "enabled")}
+    shared = ("type", "enabled", *Terms.model_fields)
+    parameters = {key: value for key, value in table.items() if key not in shared}
     return fewest_unknown(parameters, models.values(), place)
 
 

@@ -94,4 +94,5 @@ def _rows(keys: dict[str, Any], indent: str = "") -> Iterator[tuple[str, str, st
         limits = "; ".join(filter(None, [None if is_plain else key["kind"], key["range"]]))
         meaning = f"{key['description']} ({limits})" if limits else key["description"]
         yield indent + name, key["unit"] or "", default, meaning.strip()
-        yield from _rows(key.get("keys", {}), indent + "  ")
+        within = " " * len(indent) + ("  NAME." if key.get("by_name") else "  ")
+        yield from _rows(key.get("keys", {}), within)

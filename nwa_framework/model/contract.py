@@ -173,6 +173,8 @@ def quantities(
         is_pair = isinstance(entry, tuple | list) and len(entry) == 2
         if not (is_pair and isinstance(entry[1], str) and entry[1].strip()):
             raise ValueError(f"quantity {name!r} has no unit; give a pair, as in {example}")
+        if entry[0] is None:
+            raise ValueError(f"quantity {name!r} has no amount; give an expression, or 0")
         amounts, what = [], f"quantity {name!r}"
         for part in _parts(entry[0]):
             amount = _linear(part, model, [year, *_within_year(context)], what, partial=True)

@@ -72,6 +72,7 @@ def describe_keys(model: type[BaseModel], outer: tuple[type, ...] = ()) -> Keys:
         table = next(_tables_in(field.annotation), None)
         if table is not None and table not in outer:
             entry["keys"] = describe_keys(table, (*outer, model))
+            entry["by_name"] = typing.get_origin(field.annotation) is dict
     return keys
 
 

@@ -162,8 +162,8 @@ class SizeRules:
         if (whole := self.in_whole_modules(amount)) > self.largest_purchase * (1 + ROUNDING):
             raise InputError(
                 f"{subject} takes {whole:g} {unit} in whole modules of {self.module:g}, and "
-                f"at most {min(maximum, self.max_per_year):g} {unit} can be bought in a year; lower it, "
-                f"change {self.keys.get('module', 'the module')}, or allow more"
+                f"at most {min(maximum, self.max_per_year):g} {unit} can be bought in a year; "
+                f"lower it, change {self.keys.get('module', 'the module')}, or allow more"
             )
 
     def _check_minimum_lasts(self, years: int) -> None:

@@ -11,7 +11,7 @@ from nwa_framework.plugin.loading import load_study
 from nwa_framework.plugin.registry import Plugin, Registry
 from nwa_framework.result import Result
 from nwa_framework.study.study import Study
-from nwa_framework.testing import _balances, _relief, _site, _units
+from nwa_framework.testing import _balances, _relief, _site, _units, _whole
 from nwa_framework.testing._findings import PluginWarning, tell
 
 __all__ = ["PluginWarning", "check_plugin"]
@@ -48,6 +48,7 @@ def check_plugin(
         trial = load_study(trial, overrides={"expansion.limit_mw": limit * _site.HEADROOM})
     _units.check_units(problem)
     tell(found, _balances.findings(problem))
+    tell(found, _whole.findings(problem))
     try:
         whole = solve(trial, engine="monolithic", gap=_GAP, full_curve=True)
         decomposed = solve(trial, gap=_GAP, full_curve=True)

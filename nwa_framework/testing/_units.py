@@ -13,10 +13,13 @@ from nwa_framework.errors import NwaError
 from nwa_framework.model.build import build_technology, strict_arithmetic
 from nwa_framework.model.matrices import Matrices, to_matrices
 from nwa_framework.model.problem import BuiltTechnology, Problem
+from nwa_framework.study.caps import OUTLAY, PROJECTS
 from nwa_framework.testing._structure import by_step_in, flows
 
 MW_IN = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3}
 THOUSANDFOLD = (1e-6, 1e-3, 1e3, 1e6)
+SCALES = ({"g", "kg", "t", "kt"}, {"wh", "kwh", "mwh", "gwh"}, {"w", "kw", "mw", "gw"})
+"""Units of one kind, as the ends of quantities' names write them."""
 NEGLIGIBLE = 1e-9
 LONG_SUM = 4
 """Steps in a row from which it is taken for a total of energy."""
@@ -27,8 +30,9 @@ def check_units(problem: Problem) -> None:
     (technology,) = problem.technologies
     _check_load_is_in_mw(technology)
     _check_cost_is_per_mw(technology)
+    _check_quantities_are_as_named(technology)
     if (halved := _with_steps_halved(problem)) is not None:
-        _check_cost_follows_the_step(technology, halved)
+        _check_totals_follow_the_step(technology, halved)
         _check_energy_follows_the_step(technology, halved)
 
 
@@ -62,6 +66,17 @@ def _check_cost_is_per_mw(technology: BuiltTechnology) -> None:
                 )
 
 
+def _check_quantities_are_as_named(technology: BuiltTechnology) -> None:
+    for name, quantity in technology.matrices.quantities.items():
+        units = {name.lower().rpartition("_")[2], quantity.unit.lower()}
+        if len(units) == 2 and any(units <= scale for scale in SCALES):
+            raise technology.instance.plugin.fault(
+                "nwa_quantities",
+                f"{name!r} has the unit {quantity.unit}, against its name; convert it, "
+                "or rename it",
+            )
+
+
 def _with_steps_halved(problem: Problem) -> Matrices | None:
     """The same year in twice as many steps, if the plugin can be built on it."""
     site, instance = problem.site, problem.technologies[0].instance
@@ -89,20 +104,26 @@ def _with_steps_halved(problem: Problem) -> Matrices | None:
     return to_matrices(built)
 
 
-def _check_cost_follows_the_step(technology: BuiltTechnology, halved: Matrices) -> None:
+def _check_totals_follow_the_step(technology: BuiltTechnology, halved: Matrices) -> None:
     own = technology.matrices
+    totals = [("nwa_operating_cost", "costed", own.operating, halved.operating)]
+    totals += [
+        ("nwa_quantities", f"counted in {name!r}", each.amount, halved.quantities[name].amount)
+        for name, each in own.quantities.items()
+        if name in halved.quantities and name not in (OUTLAY, PROJECTS)
+    ]
     is_flow = flows(own)
     for name, layout in own.variables.items():
         if not (is_flow[layout.span].any() and name in halved.variables):
             continue
-        before, after = (
-            abs(each.operating.matrix[:, each.variables[name].span]).sum() for each in (own, halved)
-        )
-        if before and math.isclose(after, 2 * before):
-            raise technology.instance.plugin.fault(
-                "nwa_operating_cost",
-                f"{name!r} has the unit MW and is costed as if it were MWh; {ADD_STEP_HOURS}",
-            )
+        for hook, verb, total, finer in totals:
+            before = abs(total.matrix[:, layout.span]).sum()
+            after = abs(finer.matrix[:, halved.variables[name].span]).sum()
+            if before and math.isclose(after, 2 * before):
+                raise technology.instance.plugin.fault(
+                    hook,
+                    f"{name!r} has the unit MW and is {verb} as if it were MWh; {ADD_STEP_HOURS}",
+                )
 
 
 def _check_energy_follows_the_step(technology: BuiltTechnology, halved: Matrices) -> None:

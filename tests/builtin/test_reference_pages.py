@@ -7,9 +7,10 @@ from pathlib import Path
 import pytest
 
 import nwa_framework as nwa
-from nwa_builtin import demand_response, efficiency, lithium_ion, pv
+from nwa_builtin import demand_response, efficiency, lithium_ion, pv, unserved_energy
 from nwa_framework.model.problem import build_problem
 from nwa_framework.study.expansion import Expansion
+from nwa_framework.study.terms import PurchaseTerms, SizeTerms
 from studies import small_study
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -19,6 +20,7 @@ EVERY_OPTION = {
     | {"max_hours_per_day": 1, "max_hours_per_year": 1},
     "lithium_ion": {"cost_per_kwh": 1, "max_mwh": 1, "duration_hours": 1}
     | {"fade_per_throughput": 0.1, "min_state_of_charge": 0.1},
+    "unserved_energy": {"cost_per_kwh": 1},
 }
 
 
@@ -42,7 +44,7 @@ def assert_documented(fields, defaults):
             assert tomllib.loads(f"it = {defaults[key].strip('`')}")["it"] == field.default, key
 
 
-@pytest.mark.parametrize("plugin", [demand_response, efficiency, lithium_ion, pv])
+@pytest.mark.parametrize("plugin", [demand_response, efficiency, lithium_ion, pv, unserved_energy])
 def test_every_parameter_is_listed_with_its_default(plugin):
     technology = plugin.nwa_technology()
     fields = dict(technology.parameters.model_fields)
@@ -55,7 +57,9 @@ def test_every_parameter_is_listed_with_its_default(plugin):
 
 
 def test_every_sizing_key_is_listed_with_its_default():
-    assert_documented(nwa.Parameters.model_fields, table(section("model.md", "Sizing"), "Key"))
+    text = section("model.md", "Sizing")
+    assert_documented(nwa.Parameters.model_fields | PurchaseTerms.model_fields, table(text, "Key"))
+    assert table(text, "`sizes.NAME` key").keys() == SizeTerms.model_fields.keys()
 
 
 def test_every_key_of_the_upgrade_is_listed_with_its_default():

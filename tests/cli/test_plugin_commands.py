@@ -42,6 +42,8 @@ def test_plugins_as_json(tmp_path, monkeypatch):
     assert (draw["unit"], draw["default"], draw["required"]) == ("MW", 1, False)
     assert found["heater"]["sizing_parameters"] == {}
     assert "lifetime_years" in found["pv"]["sizing_parameters"]
+    assert "module" in found["pv"]["sizing_parameters"]["sizes"]["keys"]
+    assert "owner" in found["heater"]["finance_parameters"]
     assert "size_percent" in found["efficiency"]["parameters"]["segments"]["keys"]
     assert done.exit_code == 0
     assert "'bad' (nwa-heater) did not load: ZeroDivisionError" in done.stderr
@@ -118,6 +120,13 @@ def campus_with(table, **keys):
         ("sensitivity", {"vary": {"expansion": {"cost": [1, 2]}}}, True),
         ("solar", {"type": "absent", "enabled": False}, True),
         ("solar", {"type": "absent"}, False),
+        (
+            "solar",
+            {"module_mw": 1, "owner": "customer", "sizes": {"capacity": {"module": 2}}},
+            True,
+        ),
+        ("solar", {"sizes": {"capacity": {"modul": 2}}}, False),
+        ("solar", {"tax_credit_share": 30}, False),
         ("solar", {"cost_per_kwh": 1}, False),
         ("fleet", {"vehicels": 1}, False),
         ("fleet", {"plugged_in": {"hour": [1, 2]}}, False),

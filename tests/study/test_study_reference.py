@@ -26,6 +26,7 @@ PAGE_OF_MODULE = {
     "tariff": "tariffs.md",
     "sensitivity": "sweeps.md",
     "parameters": "model.md",
+    "terms": "model.md",
 }
 
 

@@ -50,6 +50,33 @@ def test_a_study_of_ones_own_replaces_the_site():
     }
 
 
+@pytest.mark.parametrize(
+    ("quantities", "words"),
+    [
+        (lambda c, v: {"co2_t": (0.8 * v.output, "t")}, "counted in 'co2_t' as if it were MWh"),
+        (lambda c, v: {"co2_t": (v.output * c.step_hours, "kg")}, "unit kg, against its name"),
+    ],
+)
+def test_a_slip_in_a_quantitys_unit_is_found(quantities, words):
+    with pytest.raises(nwa.PluginError, match=f"nwa_quantities: .*{words}"):
+        check_plugin(peaker_with(quantities=quantities), KEYS)
+
+
+def test_an_integer_without_bounds_is_warned_of():
+    plugin = peaker_with(
+        investment_variables=lambda c, v: c.variable("units", unit="units", integer=True),
+        operating_constraints=lambda c, v: {"capacity": v.output <= v.units},
+        investment_cost=lambda c, v: 1e5 * v.units,
+    )
+    with pytest.raises(PluginWarning, match="'units' is an integer without bounds"):
+        check_plugin(plugin, KEYS)
+
+
+def test_the_cores_keys_are_among_those_checked():
+    result = check_plugin(Peaker, KEYS | {"module_mw": 2, "fixed_cost": 1000})
+    assert result.technologies["peaker"].investment_cost == pytest.approx(201_000)
+
+
 def with_store(context, variables):
     return [
         context.variable("output", unit="MW", coords=context.steps, lower=-1),

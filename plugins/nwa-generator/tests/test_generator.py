@@ -9,8 +9,9 @@ EXAMPLE = Path(__file__).parents[1] / "example" / "study.toml"
 GENERATOR = {"cost_per_kw": 100, "max_mw": 10, "fuel_cost_per_kwh": 0.3}
 
 
-def hold_ten_mw(load, *, years=1, step_minutes=60, **parameters):
+def hold_ten_mw(load, *, years=1, step_minutes=60, caps=(), **parameters):
     tables = {
+        "caps": caps,
         "horizon": {"years": years, "discount_rate": 0, "step_minutes": step_minutes},
         "load": {"values": load},
         "expansion": {"limit_mw": 10, "cost": 0, "year": years},
@@ -35,6 +36,24 @@ def test_the_cap_on_hours_forces_a_larger_unit():
     result = hold_ten_mw([12, 12, 11, 8], years=2, max_hours_per_year=1.25, fuel_escalation=0.1)
     assert result.technologies["unit"].size == pytest.approx(4)
     assert result.costs.operating == pytest.approx(5 * 300 * (1.1 + 1.21))
+
+
+@pytest.mark.parametrize(
+    ("quantity", "keys", "amount"),
+    [
+        ("fuel_mwh", {"efficiency": 0.4}, 1.5 / 0.4),
+        ("co2_t", {"efficiency": 0.4, "fuel_co2_t_per_mwh": 0.2}, 1.5 / 0.4 * 0.2),
+        ("co2_t", {}, 1.5 / 0.35 * 0.267),
+    ],
+)
+def test_its_fuel_and_emissions_can_be_capped(quantity, keys, amount):
+    def under(most):
+        caps = [{"quantity": quantity, "per": "year", "most": most}]
+        return hold_ten_mw([8, 12, 11, 8], step_minutes=30, caps=caps, **keys)
+
+    assert under(1.001 * amount).technologies["unit"].size == pytest.approx(2)
+    with pytest.raises(nwa.InfeasibleError):
+        under(0.999 * amount)
 
 
 def test_gives_nothing_outside_its_window():

@@ -38,7 +38,12 @@ def nwa_technology() -> nwa.Technology:
 @nwa.hookimpl
 def nwa_investment_variables(parameters: Fleet, context: nwa.Context) -> nwa.Size:
     most = min(parameters.max_percent, 100 - parameters.existing_percent)
-    return context.size("enrolled", unit="%", unit_cost=parameters.cost_per_percent, maximum=most)
+    size = context.size("enrolled", unit="%", unit_cost=parameters.cost_per_percent, maximum=most)
+    if size.existing + most > 100 + 1e-9:
+        raise nwa.InputError(
+            "sizes.enrolled.existing: with max_percent it is over 100 %; lower one of them"
+        )
+    return size
 
 
 @nwa.hookimpl

@@ -1,6 +1,7 @@
 """A dispatchable generator, which burns fuel and may run only so many hours a year.
 
 load = −output,    0 ≤ output ≤ capacity,    Σ output × Δt ≤ hours × capacity in each year
+fuel = Σ output × Δt / efficiency,    CO₂ = fuel × its emission factor
 """
 
 from typing import Any
@@ -24,6 +25,15 @@ class Generator(nwa.Parameters):
         None, ge=0, description="Most full-load hours a year; no cap if left out"
     )
     available: nwa.Window = Field(nwa.Window(), description="When it may run")
+    efficiency: float = Field(
+        0.35, gt=0, le=1, description="Electricity over the fuel's energy; a diesel's by default"
+    )
+    fuel_co2_t_per_mwh: float = Field(
+        0.267,
+        ge=0,
+        description="CO2 from each MWh of fuel burnt; diesel's by default",
+        json_schema_extra={"unit": "t/MWh"},
+    )
 
 
 @nwa.hookimpl
@@ -72,3 +82,11 @@ def nwa_operating_cost(
     escalation = (1 + parameters.fuel_escalation) ** xr.DataArray(context.year, [context.year])
     per_mwh = 1000 * parameters.fuel_cost_per_kwh * escalation
     return variables.output * (per_mwh * context.step_hours)
+
+
+@nwa.hookimpl
+def nwa_quantities(
+    parameters: Generator, context: nwa.Context, variables: Any
+) -> dict[str, tuple[LinearExpression, str]]:
+    fuel = variables.output * (context.step_hours / parameters.efficiency)
+    return {"fuel_mwh": (fuel, "MWh"), "co2_t": (parameters.fuel_co2_t_per_mwh * fuel, "t")}

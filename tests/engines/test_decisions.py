@@ -1,0 +1,95 @@
+"""Whole projects, scenarios and conditions in both engines, against independent answers."""
+
+from functools import cache
+
+import pytest
+
+import nwa_framework as nwa
+import oracle
+import small_studies
+from oracle import listing, random_studies
+from oracle.comparison import disagreements
+from oracle.tables import changed
+from studies import needs_shared
+
+GAP = 1e-7
+SEEDS = {
+    # A year out of reach; a cap on projects; a least and a latest purchase; outlay and wires.
+    "whole_projects": (2, 6, 21, 23),
+    # Regret with a rare outage; a lead time that binds; years that differ by scenario.
+    "uncertain": (4, 8, 12),
+    # Expected cost; regret with a condition that must only be survived.
+    "both": (1, 4),
+}
+
+pytestmark = pytest.mark.parametrize("engine", ["dantzig-wolfe", "monolithic"])
+
+
+def solved(tables, engine):
+    result = nwa.solve(nwa.load_study(tables), engine=engine, gap=GAP)
+    assert result.status == "optimal"
+    return result
+
+
+@cache
+def oracle_answer(kind, seed):
+    try:
+        return oracle.solve(getattr(random_studies, kind)(seed))
+    except oracle.OutOfReach:
+        return None
+
+
+@needs_shared
+@pytest.mark.parametrize("name", small_studies.WHOLE_PROJECTS + small_studies.UNCERTAIN)
+def test_small_studies_give_the_reference_answers(name, engine):
+    result, expected = solved(small_studies.tables(name), engine), small_studies.expected(name)
+    within = GAP + small_studies.PRECISION
+    if "worst_regret" in expected:
+        assert result.summary.worst_regret == pytest.approx(
+            expected["worst_regret"], abs=2 * GAP * result.total_cost
+        )
+    else:
+        assert result.total_cost == pytest.approx(expected["total_cost"], rel=within)
+        assert result.baseline.total_cost == pytest.approx(
+            expected["baseline_total_cost"], rel=within
+        )
+    for scenario, cost in expected.get("with_foresight", {}).items():
+        assert result.summary.scenarios[scenario].with_foresight == pytest.approx(cost, rel=within)
+
+
+@pytest.mark.parametrize("budget", listing.BUDGETS)
+def test_the_plan_is_the_cheapest_of_every_choice(budget, engine):
+    result = solved(listing.study(budget), engine)
+    assert result.total_cost == pytest.approx(listing.cheapest(budget)[0], rel=GAP)
+    baseline_cost, _ = listing.cheapest(budget, baseline=True)
+    assert result.baseline.total_cost == pytest.approx(baseline_cost, rel=GAP)
+
+
+@pytest.mark.parametrize(
+    ("kind", "seed"), [(kind, seed) for kind, seeds in SEEDS.items() for seed in seeds]
+)
+def test_random_studies_give_the_oracles_answers(kind, seed, engine):
+    tables, answer = getattr(random_studies, kind)(seed), oracle_answer(kind, seed)
+    if answer is None:
+        with pytest.raises(nwa.InfeasibleError):
+            solved(tables, engine)
+    else:
+        assert disagreements(solved(tables, engine), answer, tables, GAP) == []
+
+
+@pytest.mark.parametrize(
+    ("count", "uncertainty"),
+    [(1, {}), (3, {"revealed_year": 1}), (2, {"objective": "regret"})],
+    ids=["one", "three revealed", "two by regret"],
+)
+def test_equal_scenarios_give_the_answer_of_the_plain_study(count, uncertainty, engine):
+    scenarios = {f"same_{index}": {} for index in range(count)}
+    tables = changed(random_studies.plain(0), {"scenarios": scenarios, "uncertainty": uncertainty})
+    result, plain = solved(tables, engine), oracle_answer("plain", 0)
+    assert plain.total_cost < plain.baseline_cost
+    cost, within = plain.total_cost, 2 * GAP * plain.total_cost
+    assert result.total_cost == pytest.approx(cost, abs=within)
+    assert result.baseline.total_cost == pytest.approx(plain.baseline_cost, rel=2 * GAP)
+    assert result.summary.worst_regret == pytest.approx(0, abs=within)
+    foresight = {name: each.with_foresight for name, each in result.summary.scenarios.items()}
+    assert foresight == pytest.approx(dict.fromkeys(scenarios, cost), abs=within)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from nwa_framework.analyses.sweep import sweep
     from nwa_framework.analyses.table import SweepResult
     from nwa_framework.batch.runner import SweepProgress
-    from nwa_framework.engines.ledger import Progress
+    from nwa_framework.engines.log import Progress
     from nwa_framework.planning import solve
     from nwa_framework.plugin.context import Context
     from nwa_framework.plugin.loading import load_study
@@ -44,7 +44,7 @@ _MODULE_OF = {
     "LoadProfile": "study.series",
     "Parameters": "study.parameters",
     "PriceProfile": "study.series",
-    "Progress": "engines.ledger",
+    "Progress": "engines.log",
     "Reading": "series.reading",
     "Result": "result",
     "Series": "study.series",

@@ -2,18 +2,22 @@
 
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from functools import partial
 
-from nwa_framework.engines.dantzig_wolfe import solve_dantzig_wolfe
-from nwa_framework.engines.deadline import Deadline, OutOfTime
-from nwa_framework.engines.ledger import Incumbent, Ledger, Progress
+from nwa_framework.engines.dantzig_wolfe import DantzigWolfe
+from nwa_framework.engines.deadline import Deadline
+from nwa_framework.engines.ledger import Incumbent
+from nwa_framework.engines.log import Effort, Log, Progress
 from nwa_framework.engines.memory import release_freed_memory
-from nwa_framework.engines.monolithic import check_solver, solve_monolithic
-from nwa_framework.errors import InfeasibleError, InputError, SolverError, StoppedError
-from nwa_framework.model.problem import Problem, build_problem
+from nwa_framework.engines.monolithic import Monolithic, check_solver
+from nwa_framework.engines.proof import Proof
+from nwa_framework.engines.workers import Workers
+from nwa_framework.errors import InputError, SolverError, StoppedError
+from nwa_framework.model.builder import build_problem
+from nwa_framework.model.problem import Problem
+from nwa_framework.model.tree import Tree
 from nwa_framework.plugin.loading import load_study
 from nwa_framework.records.assemble import assemble
 from nwa_framework.result import Result
@@ -36,6 +40,8 @@ class Settings:
     workers: int | None = None
     solver: str = "highs"
     progress: Callable[[Progress], None] | None = None
+    compare: bool = True
+    """Whether a plan for several cases is set against others, which takes more solves."""
 
     def __post_init__(self) -> None:
         if self.engine not in ENGINES:
@@ -88,23 +94,23 @@ def solve_problem(problem: Problem, settings: Settings, started: float | None = 
     deadline = Deadline(None if limit is None else limit - (built - started))
     workers = settings.workers or default_workers()
     baseline = _solve_baseline(problem, settings.gap, workers)
-    fixed_year = problem.study.expansion.year
-    ledger = Ledger(problem, fixed_year, settings.gap, settings.full_curve, settings.progress)
-    ledger.offer(baseline.values)
-    with _keeping_the_best_plan(ledger):
-        if settings.engine == "monolithic":
-            solve_monolithic(ledger, deadline, settings.solver)
-        else:
-            solve_dantzig_wolfe(ledger, deadline, workers)
-    with _keeping_the_best_plan(ledger):
-        ledger.audit()
+    log = Log(settings.progress)
+    proof = Proof(problem, Tree.of(problem), settings.gap, settings.full_curve, log)
+    with Workers(workers, deadline, log.repeat_if_silent) as pool:
+        decomposed = DantzigWolfe(problem, pool, log.effort).solve
+        is_whole = settings.engine == "monolithic"
+        chosen = Monolithic(deadline, settings.solver).solve if is_whole else decomposed
+        proof.optimise(chosen, baseline.plan)
+        if problem.cases and settings.compare:
+            proof.find_foresight(chosen, settings.gap)
+            proof.plan_for_the_study_alone(decomposed)
+            proof.compare(decomposed)
+        del decomposed, chosen
     release_freed_memory()
-    if fixed_year is not None and fixed_year >= ledger.first_infeasible:
-        raise InfeasibleError(fixed_year, ledger.first_infeasible, ledger.shortfall_mw or 0.0)
-    if ledger.best is None:
+    if proof.ledger.best is None:
         raise StoppedError("Stopped before any plan was found; allow more time.")
     timings = {"build": built - started, "solve": time.perf_counter() - built}
-    write_up = partial(assemble, ledger, ledger.best, baseline, settings.engine, timings)
+    write_up = partial(assemble, proof, proof.ledger.best, baseline, settings.engine, timings)
     try:
         return Result(*write_up())
     except KeyboardInterrupt:
@@ -112,33 +118,17 @@ def solve_problem(problem: Problem, settings: Settings, started: float | None = 
         return Result(*write_up())
 
 
-@contextmanager
-def _keeping_the_best_plan(ledger: Ledger) -> Iterator[None]:
-    try:
-        yield
-    except OutOfTime:
-        ledger.stop_reason = "The time limit came before the gap closed."
-    except KeyboardInterrupt:
-        ledger.stop_reason = "The solve was interrupted."
-    except (SolverError, MemoryError) as error:
-        if ledger.best is None:
-            raise
-        cause = error if isinstance(error, SolverError) else "Memory ran out."
-        ledger.stop_reason = ledger.failure = f"The solver failed. {cause}"
-
-
 def _solve_baseline(problem: Problem, gap: float, workers: int) -> Incumbent:
     # No time limit: a result means little without it, and it is the first plan to fall back on.
-    ledger = Ledger(problem.with_purchases({}), None, gap, full_curve=False)
-    try:
-        solve_dantzig_wolfe(ledger, Deadline(), workers)
-    except SolverError:
-        if ledger.unsettled():  # Otherwise only its shortfall is missing, which nobody reads.
-            raise
-    if ledger.best is None:
-        raise SolverError("No baseline was found.")
-    ledger.audit()
-    return ledger.best
+    problem = problem.baseline()
+    proof = Proof(problem, replace(Tree.of(problem), fixed_year=None), gap)
+    with Workers(workers, Deadline()) as pool:
+        proof.optimise(DantzigWolfe(problem, pool, Effort()).solve)
+    if proof.failure is None and proof.stop_reason:
+        raise KeyboardInterrupt
+    if proof.ledger.best is None or not proof.is_proven:
+        raise SolverError(proof.failure or "No baseline was found.")
+    return proof.ledger.best
 
 
 def default_workers() -> int:

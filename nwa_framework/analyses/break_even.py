@@ -10,7 +10,7 @@ from typing import Literal
 from nwa_framework.analyses.design import takes_whole_numbers
 from nwa_framework.batch.case import Case, refuse
 from nwa_framework.errors import InfeasibleError, InputError, StoppedError
-from nwa_framework.model.problem import build_problem
+from nwa_framework.model.builder import build_problem
 from nwa_framework.planning import ENGINES, Settings, solve_problem
 from nwa_framework.plugin.loading import load_study
 from nwa_framework.study.messages import did_you_mean

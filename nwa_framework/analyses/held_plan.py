@@ -7,19 +7,17 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-import scipy.sparse as sp
 import xarray as xr
 
 from nwa_framework.batch.fingerprints import object_digest
 from nwa_framework.engines import dantzig_wolfe
 from nwa_framework.errors import InfeasibleError, InputError
-from nwa_framework.model.matrices import Affine, Matrices, VariableLayout
+from nwa_framework.model.matrices import VariableLayout
 from nwa_framework.model.problem import Problem, tolerated
 from nwa_framework.planning import Settings, solve_problem
 from nwa_framework.records.netcdf import as_text, storable
 from nwa_framework.records.outcome import Outcome, sizes_of
 from nwa_framework.records.record import Record
-from nwa_framework.records.summary import SizeResult, Summary
 
 NEGLIGIBLE = 1e-7
 
@@ -64,7 +62,7 @@ class HeldPlan:
 def stress_outcome(
     problem: Problem, plan: HeldPlan, delivered: Mapping[str, float], settings: Settings
 ) -> Outcome:
-    problem = derated(problem, delivered)
+    problem = problem.derated(delivered)
     purchases = purchases_in(problem, plan)
     try:
         held = solve_problem(problem.with_purchases(purchases), settings).summary
@@ -75,7 +73,9 @@ def stress_outcome(
         held = solve_problem(problem.with_purchases(purchases), settings).summary
     short = np.zeros(min(plan.expansion_year, problem.site.years))
     if held.expansion_year < len(short):
-        short = dantzig_wolfe.least_overloads(problem.with_purchases(purchases), len(short), 1)
+        short = dantzig_wolfe.least_overloads(problem.with_purchases(purchases), (len(short),), 1)[
+            0, : len(short)
+        ]
         limit = problem.site.limit
         short = np.where(short > (tolerated(limit) - limit).max(), short, 0.0)
     best = solve_problem(problem, settings).summary
@@ -92,24 +92,9 @@ def stress_outcome(
             "replanned_total_cost": best.total_cost,
             **{f"shortfall_year_{year}_mw": float(mw) for year, mw in enumerate(short, start=1)},
         },
-        sizes=sizes_of(_as_bought(best, problem, delivered)),
+        sizes=sizes_of({name: each.sizes for name, each in best.technologies.items()}),
         warnings=held.warnings,
     )
-
-
-def _as_bought(
-    summary: Summary, problem: Problem, delivered: Mapping[str, float]
-) -> dict[str, dict[str, SizeResult]]:
-    """A result's sizes are what is in service, which for a derated one is less than was bought."""
-    sizes = {name: dict(each.sizes) for name, each in summary.technologies.items()}
-    for technology in problem.technologies:
-        own, share = sizes[technology.instance.name], delivered.get(technology.instance.name, 1)
-        for name in technology.sizes:
-            added = sum(each.added for each in own[name].schedule if not each.replacement)
-            own[name] = own[name].model_copy(
-                update={"size": own[name].size / share if share else added}
-            )
-    return sizes
 
 
 def purchases_in(problem: Problem, plan: HeldPlan) -> dict[str, dict[str, np.ndarray]]:
@@ -142,55 +127,3 @@ def _laid_on(layout: VariableLayout, saved: xr.DataArray) -> np.ndarray | None:
             labels = as_text(index) if is_text else index.to_numpy()
             saved = saved.reindex({dimension: labels}, fill_value=0.0)
     return saved.values
-
-
-def derated(problem: Problem, delivered: Mapping[str, float]) -> Problem:
-    """The problem in which each unit bought is paid in full, and works as a share of a unit."""
-    technologies = [
-        replace(each, matrices=_derated(each.matrices, delivered[name], name))
-        if (name := each.instance.name) in delivered
-        else each
-        for each in problem.technologies
-    ]
-    return replace(problem, technologies=technologies)
-
-
-def _derated(matrices: Matrices, share: float, instance: str) -> Matrices:
-    is_purchase = np.zeros(len(matrices.lower), bool)
-    for layout in matrices.variables.values():
-        is_purchase[layout.span] = layout.is_purchase
-    if not is_purchase.any():
-        raise InputError(f"delivered.{instance}: it has nothing to buy; vary one of its parameters")
-    working = sp.diags_array(np.where(is_purchase, share, 1.0))
-
-    # A size's capacity in service is a variable of its own, defined by the purchases, and so it
-    # shrinks too. Costs and caps that a plugin states on it must still see all that was bought.
-    is_definition = np.zeros(len(matrices.row_lower), bool)
-    for name, span in matrices.constraints.items():
-        is_definition[span] = name.startswith("operating constraint 'size ")
-    definitions = matrices.rows[is_definition]
-    defined = definitions @ sp.diags_array(1.0 * ~is_purchase)
-    bought = -(definitions @ sp.diags_array(1.0 * is_purchase))
-    lost = (1 - share) * (defined.T @ bought)
-
-    def in_full(matrix: sp.csr_array) -> sp.csr_array:
-        return _tidy(matrix + matrix @ lost)
-
-    caps, others = (
-        matrices.rows[: matrices.requirement_rows],
-        matrices.rows[matrices.requirement_rows :],
-    )
-    return replace(
-        matrices,
-        rows=sp.vstack([in_full(caps), _tidy(others @ working)], format="csr"),
-        load=Affine(_tidy(matrices.load.matrix @ working), matrices.load.constant),
-        investment=Affine(in_full(matrices.investment.matrix), matrices.investment.constant),
-        operating=Affine(in_full(matrices.operating.matrix), matrices.operating.constant),
-    )
-
-
-def _tidy(matrix: sp.sparray) -> sp.csr_array:
-    tidy = sp.csr_array(matrix)
-    tidy.sum_duplicates()
-    tidy.eliminate_zeros()
-    return tidy

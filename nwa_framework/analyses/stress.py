@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from nwa_framework.analyses.design import choose_design, make_cases
-from nwa_framework.analyses.held_plan import HeldPlan, derated, purchases_in, stress_outcome
+from nwa_framework.analyses.held_plan import HeldPlan, purchases_in, stress_outcome
 from nwa_framework.analyses.preparing import prepare
 from nwa_framework.analyses.saved_study import SavedStudy
 from nwa_framework.analyses.table import SweepResult, make_result, make_rows, write_csv
@@ -18,16 +18,14 @@ from nwa_framework.batch.store import Store
 from nwa_framework.errors import InputError
 from nwa_framework.model.problem import Problem
 from nwa_framework.planning import Settings
+from nwa_framework.plugin.cases import delivered_shares
 from nwa_framework.plugin.loading import load_study
 from nwa_framework.plugin.registry import Registry
 from nwa_framework.records.outcome import Outcome
 from nwa_framework.result import Result, load_result
-from nwa_framework.study.files import split_key
-from nwa_framework.study.messages import did_you_mean
 from nwa_framework.study.sensitivity import Method
 from nwa_framework.study.study import Study
 from nwa_framework.study.uncertainty import is_delivery
-from nwa_framework.study.values import is_number
 
 TABLE = "stress.csv"
 FIGURES = (
@@ -51,7 +49,7 @@ class StressJob(Job):
         return instance in self.delivered
 
     def check(self, problem: Problem) -> None:
-        purchases_in(derated(problem, self.delivered), self.plan)
+        purchases_in(problem.derated(self.delivered), self.plan)
 
     def solve(self, problem: Problem, started: float) -> Outcome:
         return stress_outcome(problem, self.plan, self.delivered, self.settings)
@@ -103,7 +101,7 @@ def stress(
                     f"technologies.{name}: the plan has bought it, so it can't be left out; "
                     f"for one that is paid for and does nothing, set delivered.{name}=0"
                 )
-        delivered = _delivered({**always.changes, **case.changes}, offered)
+        delivered = delivered_shares({**always.changes, **case.changes}, offered)
         return StressJob(tables, settings, plan, delivered)
 
     shares = {key: share for key, share in always.changes.items() if is_delivery(key)}
@@ -114,19 +112,3 @@ def stress(
         rows = make_rows(prepared, run.outcomes, [*FIGURES, *years], "replanned_")
         edited = store.write({TABLE: lambda path: write_csv(path, rows)})
     return make_result(rows, run, [*saved.changed_plugins(registry), *edited])
-
-
-def _delivered(changes: Mapping[str, Any], offered: Mapping[str, Any]) -> dict[str, float]:
-    shares = {}
-    for key in filter(is_delivery, changes):
-        name, share = ".".join(split_key(key)[1:]), changes[key]
-        if name not in offered:
-            raise InputError(
-                f"{key}: write delivered.NAME with a technology of the study"
-                f"{did_you_mean(name, offered)} It has: {', '.join(offered) or 'none'}"
-            )
-        if not (is_number(share) and 0 <= share <= 1):
-            raise InputError(f"{key}: give a share from 0 to 1, not {share!r}; 0.7 is 70 %")
-        if share != 1:
-            shares[name] = float(share)
-    return shares

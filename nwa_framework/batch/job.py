@@ -15,7 +15,8 @@ from nwa_framework.batch.fingerprints import object_digest
 from nwa_framework.batch.inputs import DataFile, file_hash, files_in, with_files
 from nwa_framework.batch.software import Software
 from nwa_framework.errors import InfeasibleError, InputError, NwaError, StoppedError
-from nwa_framework.model.problem import Problem, build_problem
+from nwa_framework.model.builder import build_problem
+from nwa_framework.model.problem import Problem
 from nwa_framework.planning import Settings, solve_problem
 from nwa_framework.plugin.loading import load_study
 from nwa_framework.records.outcome import Outcome, sizes_of

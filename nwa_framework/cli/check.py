@@ -25,7 +25,7 @@ def check(
 ) -> None:
     """Validate a study, and say how each of its files was read."""
     loaded = open_study(study, assignments, plugins)
-    from nwa_framework.model.problem import build_problem
+    from nwa_framework.model.builder import build_problem
 
     problem = build_problem(loaded)
     account = _account(problem)

@@ -22,7 +22,7 @@ def need(
     """Show how far, how long and when the load passes the limit."""
     loaded = common.open_study(study, assignments, plugins)
 
-    from nwa_framework.model.problem import build_problem
+    from nwa_framework.model.builder import build_problem
     from nwa_framework.report.columns import written
     from nwa_framework.report.narrative import the_limit
     from nwa_framework.report.need import need_of

@@ -63,7 +63,7 @@ def solve(
     with showing_progress() as progress:
         loaded = common.open_study(study, assignments, plugins)
         from nwa_framework.cli.saving import check_before_solving, save
-        from nwa_framework.model.problem import build_problem
+        from nwa_framework.model.builder import build_problem
         from nwa_framework.planning import Settings, solve_problem
         from nwa_framework.records.record import summary_document
         from nwa_framework.report.words import Years

@@ -8,7 +8,10 @@ from nwa_framework.engines.deadline import OutOfTime
 from nwa_framework.engines.highs import LinearProgram, Solver
 from nwa_framework.engines.workers import Workers
 from nwa_framework.errors import InputError, NwaError, SolverError
+from nwa_framework.model.matrices import Matrices
 from nwa_framework.model.problem import BuiltTechnology, Problem
+from nwa_framework.model.tree import Tree
+from nwa_framework.site.site import Site
 
 SECONDS_EACH = 20
 NEGLIGIBLE_SHARE = 1e-9
@@ -25,9 +28,8 @@ class Unsolvable(SolverError):
         self.symptom = symptom
 
 
-def running_cost_vector(problem: Problem, technology: BuiltTechnology) -> np.ndarray:
+def running_cost_vector(site: Site, matrices: Matrices) -> np.ndarray:
     """The present cost of each variable: investment, operation and energy."""
-    site, matrices = problem.site, technology.matrices
     return np.asarray(
         site.discount @ matrices.investment.matrix
         + site.discount[1:] @ matrices.operating.matrix
@@ -35,21 +37,37 @@ def running_cost_vector(problem: Problem, technology: BuiltTechnology) -> np.nda
     )
 
 
-def diagnose(problem: Problem, symptom: str, workers: Workers | None = None) -> NwaError:
+def diagnose(tree: Tree, symptom: str, workers: Workers | None = None) -> NwaError:
     """Solves each technology alone, smallest first, until one shows the symptom."""
-    for technology in sorted(problem.technologies, key=lambda each: len(each.matrices.lower)):
+    distinct = {
+        id(each.matrices): (each, case)
+        for case in reversed(tree.cases)
+        for each in case.problem.technologies
+    }
+    for technology, case in sorted(distinct.values(), key=lambda pair: len(pair[0].matrices.lower)):
+        problem = case.problem
         own, instance = technology.matrices, technology.instance
-        cost = running_cost_vector(problem, technology) * (symptom == "unbounded")
+        cost = running_cost_vector(problem.site, own) * (symptom == "unbounded")
         program = LinearProgram(cost, own.lower, own.upper, own.rows, own.row_lower, own.row_upper)
-        solver = Solver(program, instance.name, presolve="on")
+        wholes = np.flatnonzero(own.is_whole & (symptom == "infeasible"))
+        solver = Solver(program, instance.name, wholes, presolve="on")
         try:
             outcome = workers.run(solver, SECONDS_EACH) if workers else solver.run(SECONDS_EACH)
         except (OutOfTime, SolverError):
             continue
-        if outcome == "unbounded":
-            return _unbounded(technology, solver)
-        if outcome == "infeasible":
-            return _infeasible(problem, technology, solver)
+        if outcome in ("unbounded", "infeasible"):
+            is_endless = outcome == "unbounded"
+            fault = (
+                _unbounded(technology, solver)
+                if is_endless
+                else _infeasible(problem, technology, solver)
+            )
+            return fault if len(tree.cases) == 1 else type(fault)(f"In {case.name}: {fault}")
+    if symptom == "infeasible" and (caps := list(tree.cases[0].problem.caps)):
+        return InputError(
+            f"{', '.join(caps)}: no plan keeps within the caps in all cases at once, even without "
+            "the limit; raise them."
+        )
     return InputError(
         f"The problem is {symptom} even without the limit, through several technologies together. "
         "Give every size a maximum, or set enabled = false on one at a time to find them."

@@ -1,7 +1,8 @@
 """A thin layer on highspy: numpy in, numpy out, and every status checked."""
 
-from dataclasses import dataclass
-from typing import Any, Literal
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
 
 import highspy
 import numpy as np
@@ -30,6 +31,14 @@ OPTIONS: dict[str, Any] = {
     "primal_feasibility_tolerance": 1e-7,
     "dual_feasibility_tolerance": 1e-7,
 }
+MIP_TOLERANCE = 1e-9
+MIP_OPTIONS: dict[str, Any] = {
+    "presolve": "on",
+    "small_matrix_value": 1e-9,
+    "mip_feasibility_tolerance": MIP_TOLERANCE,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+}
 RETRIES = ({"presolve": "on"}, {"simplex_strategy": 4}, OPTIONS, OPTIONS | {"solver": "ipm"})
 """Other ways to a solution, each from scratch. The last two have the usual tolerances."""
 AT_LOWER, BASIC, AT_UPPER = range(3)
@@ -47,6 +56,27 @@ class LinearProgram:
     row_lower: np.ndarray
     row_upper: np.ndarray
 
+    @classmethod
+    def of_variables(cls, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> Self:
+        return cls(cost, lower, upper, sp.csr_array((0, len(cost))), np.zeros(0), np.zeros(0))
+
+    @classmethod
+    def side_by_side(cls, programs: Sequence[Self]) -> Self:
+        def joined(name: str) -> np.ndarray:
+            return np.concatenate([getattr(program, name) for program in programs])
+
+        rows = sp.csr_array(sp.block_diag([program.rows for program in programs], "csr"))
+        sides = joined("row_lower"), joined("row_upper")
+        return cls(joined("cost"), joined("lower"), joined("upper"), rows, *sides)
+
+    def with_rows(self, rows: sp.sparray, lower: np.ndarray, upper: np.ndarray) -> Self:
+        return replace(
+            self,
+            rows=sp.vstack([self.rows, rows], "csr"),
+            row_lower=np.r_[self.row_lower, lower],
+            row_upper=np.r_[self.row_upper, upper],
+        )
+
 
 @dataclass(frozen=True)
 class Basis:
@@ -62,16 +92,22 @@ class Basis:
 class Solver:
     """One live HiGHS model. Changes keep its basis, so each solve starts from the last."""
 
-    def __init__(self, program: LinearProgram, name: str, **options: Any) -> None:
+    def __init__(
+        self, program: LinearProgram, name: str, wholes: np.ndarray | None = None, **options: Any
+    ) -> None:
+        """`wholes` are the positions of the integer variables."""
         self.name = name
         self.highs: Any = highspy.Highs()  # Its type stubs lack several of its methods.
         self.height, self.width = program.rows.shape
+        is_whole = np.zeros(self.width, np.int32)
+        if wholes is not None and len(wholes):
+            is_whole[wholes], options = 1, MIP_OPTIONS | options
         self._options = OPTIONS | options
         self._set_options(self._options)
         self._call(
             "passModel", self.width, self.height, program.rows.nnz, 2, 1, 0.0,
             program.cost, program.lower, program.upper, program.row_lower, program.row_upper,
-            *_arrays(program.rows), np.zeros(self.width, np.int32),
+            *_arrays(program.rows), is_whole,
         )  # fmt: skip
 
     def _call(self, method: str, *arguments: Any) -> None:
@@ -147,6 +183,12 @@ class Solver:
 
     def objective(self) -> float:
         return float(self.highs.getObjectiveValue())
+
+    def proven_bound(self) -> float:
+        """Of an integer program. Infinite if it has no solution under its `objective_bound`."""
+        if self.highs.getModelStatus() == Status.kInfeasible:
+            return np.inf
+        return float(self.highs.getInfo().mip_dual_bound)
 
     def reduced_costs(self) -> np.ndarray:
         return _array(self.highs.getSolution().col_dual)

@@ -1,61 +1,24 @@
 """What is proven so far about each expansion year, whichever engine proved it."""
 
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import astuple, dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
+from nwa_framework.engines.log import Log
 from nwa_framework.errors import SolverError
-from nwa_framework.model.problem import Accounts, Problem, Values
+from nwa_framework.model.problem import Accounts
+from nwa_framework.model.tree import Plan, Tree, Years
 
 Status = Literal["optimal", "dominated", "infeasible", "open"]
 TIE = 1e-12
 ROUNDING = 1e-7
-LONGEST_SILENCE_SECONDS = 2
-
-
-@dataclass(frozen=True)
-class Progress:
-    """One row of the log. Costs are present values, and None until they are known."""
-
-    seconds: float
-    expansion_year: int
-    """The year being worked on; the next two fields are its bounds."""
-    year_lower_bound: float | None
-    year_total_cost: float | None
-    lower_bound: float | None
-    """Over all expansion years."""
-    total_cost: float | None
-    """Of the best plan so far."""
-    gap: float | None
-    columns: int
-    critical_days: int
-    master_seconds: float
-    pricing_seconds: float
-
-
-@dataclass
-class Effort:
-    """An engine's running account of its work, for the log."""
-
-    columns: int = 0
-    critical_days: int = 0
-    master_seconds: float = 0.0
-    pricing_seconds: float = 0.0
-
-    @contextmanager
-    def timing(self, field: str) -> Iterator[None]:
-        started = time.perf_counter()
-        yield
-        setattr(self, field, getattr(self, field) + time.perf_counter() - started)
 
 
 @dataclass(frozen=True)
 class Duals:
-    """The present value of relieving 1 MW, energy aside."""
+    """The present value of relieving 1 MW in one case, energy aside."""
 
     by_step: np.ndarray
     """By year and step: through demand charges and the limit together."""
@@ -63,100 +26,144 @@ class Duals:
     """By year: through the limit alone."""
 
 
+FindDuals = Callable[[], Sequence[Duals]]
+"""By case. It is called only if they are wanted, which for most bounds they are not."""
+
+
 @dataclass(frozen=True)
 class Incumbent:
-    expansion_year: int
+    years: Years
+    objective: float
+    costs: np.ndarray
+    """By scenario."""
     total_cost: float
-    values: Values
-    accounts: Accounts
+    """Their mean."""
+    plan: Plan
+    accounts: Sequence[Accounts]
+    """By case."""
+
+    @property
+    def expansion_year(self) -> int:
+        return min(self.years)
 
 
 class Ledger:
-    """Bounds on the running cost, which is the total less the upgrade.
+    """Bounds on the tree's objective by expansion year, which is the earliest of its scenarios'.
 
-    A later expansion year only adds constraints. So a lower bound holds for all later years, a
-    plan serves all earlier ones, and infeasibility lasts.
+    A later expansion year only adds constraints. So a plan serves all earlier ones, infeasibility
+    lasts, and a bound on the cost without the upgrade holds for all later ones.
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        fixed_year: int | None,
-        gap: float,
-        full_curve: bool,
-        on_progress: Callable[[Progress], None] | None = None,
+        self, tree: Tree, gap: float, full_curve: bool = False, log: Log | None = None
     ) -> None:
-        last = problem.site.years
-        self.problem, self.target_gap, self.full_curve = problem, gap, full_curve
-        self.years = range(last + 1) if fixed_year is None else range(fixed_year, fixed_year + 1)
-        self.upgrade_cost = problem.site.upgrade_cost
+        last, fixed = tree.years, tree.fixed_year
+        self.tree, self.target_gap, self.full_curve = tree, gap, full_curve
+        self.years: Sequence[int] = range(last + 1) if fixed is None else [fixed]
         self.bounds = np.full(last + 1, -np.inf)
         self.costs = np.full(last + 1, np.inf)
-        self._duals: list[Callable[[], Duals] | None] = [None] * (last + 1)
+        self.mean_costs = np.full(last + 1, np.inf)
+        """Of the same plans. They differ from `costs` where regret is minimised."""
+        self._duals: list[FindDuals | None] = [None] * (last + 1)
+        self.reach = 0
+        """The last year through which a known plan holds the limit in every case."""
         self.first_infeasible = last + 1
         self.shortfall_mw: float | None = None
+        self.short_case = 0
+        """The case that has most of that shortfall."""
         self.best: Incumbent | None = None
-        self.log: list[Progress] = []
-        self.effort = Effort()
-        self.stop_reason: str | None = None
-        """Why the engine ended before it had finished, if it did."""
-        self.failure: str | None = None
-        """The same, if that was not the user's wish."""
-        self._on_progress = on_progress
-        self._started = time.perf_counter()
+        self.is_reported = log is not None
+        """If not, only the optimum is wanted: no plans on the way, duals or shortfall."""
+        self._log = log
+        self._together = tree.probability @ tree.upgrade_cost
+        cheapest_from = np.minimum.accumulate(tree.upgrade_cost[:, ::-1], axis=1)[:, ::-1]
+        is_apart = np.arange(last + 1) >= tree.first_year_apart
+        self._least_upgrade = np.where(is_apart, tree.probability @ cheapest_from, self._together)
 
-    def offer(self, values: Values) -> Accounts | None:
-        """Costs a plan and checks it against every plugin. None if it fails the check."""
-        accounts = self.problem.accounts(values)
-        served = slice(accounts.reach + 1)
-        if (accounts.running_cost >= self.costs[served]).all():
-            return accounts
-        if self.problem.breach(values) is not None:
-            return None
-        best = self.best
-        for year in self.years:
-            total = accounts.running_cost + self.upgrade_cost[year]
-            if year <= accounts.reach and _beats(year, total, best):
-                best = Incumbent(year, total, values, accounts)
-        self.best = best
-        self.costs[served] = np.minimum(self.costs[served], accounts.running_cost)
-        return accounts
+    def offer(self, plan: Plan) -> bool:
+        """Costs a plan, and keeps it if it is of use. False if it then fails the check."""
+        tree = self.tree
+        accounts = [case.problem.accounts(own) for case, own in zip(tree.cases, plan, strict=True)]
+        running = tree.shares @ [each.running_cost for each in accounts]
+        reach = self.scenario_reach([each.reach for each in accounts])
+        served = self.served(running, reach)
+        if all(value >= self.costs[year] for year, (value, _) in served.items()):
+            return True
+        if tree.breach(plan) is not None:
+            return False
+        self.reach = max(self.reach, int(reach.min()))
+        for year, (value, years) in served.items():
+            costs = tree.costs(running, years)
+            mean = float(tree.probability @ costs)
+            if year in self.years and value < np.inf and _beats(year, value, self.best):
+                self.best = Incumbent(years, value, costs, mean, plan, accounts)
+            if value < self.costs[year]:
+                self.costs[year], self.mean_costs[year] = value, mean
+        return True
 
-    def raise_bound(self, year: int, bound: float, duals: Callable[[], Duals] | None) -> None:
-        """`duals` is called only if they are wanted, which for most bounds they are not."""
-        for later in range(year, len(self.bounds)):
-            if bound > self.bounds[later]:
-                self.bounds[later], self._duals[later] = bound, duals
+    def scenario_reach(self, by_case: Sequence[int]) -> np.ndarray:
+        reach = np.full(len(self.tree.scenarios), self.tree.years)
+        np.minimum.at(reach, self.tree.scenario_of, by_case)
+        return reach
 
-    def duals(self, year: int) -> Duals | None:
+    def served(self, running: np.ndarray, reach: np.ndarray) -> dict[int, tuple[float, Years]]:
+        """For each earliest year that a plan reaches: its objective, and its best years."""
+        tree = self.tree
+
+        def best(earliest: int) -> tuple[float, Years]:
+            options = tree.cheapest_years(earliest, reach)
+            valued = ((tree.objective(tree.costs(running, years)), years) for years in options)
+            return min(valued, key=lambda pair: (pair[0], -sum(pair[1])))
+
+        return {year: best(year) for year in range(reach.min() + 1)}
+
+    def raise_bound(self, year: int, bound: float, duals: FindDuals | None = None) -> None:
+        later = np.full(len(self.bounds), -np.inf)
+        if self.tree.foresight is None and year < self.tree.first_year_apart:
+            later[year:] = bound - self._together[year] + self._least_upgrade[year:]
+        later[year] = bound
+        for raised in np.flatnonzero(later > self.bounds):
+            self.bounds[raised], self._duals[raised] = later[raised], duals
+
+    def explain(self, year: int, duals: FindDuals | None) -> None:
+        """For a plan whose marginal values are not those of its year's bound."""
+        self._duals[year] = duals
+
+    def duals(self, year: int) -> Sequence[Duals] | None:
         find = self._duals[year]
         return find() if find else None
 
-    def rule_out(self, year: int, shortfall_mw: float) -> None:
+    def rule_out(self, year: int, shortfall_mw: float, case: int) -> None:
         """No plan holds the limit through `year`."""
         if year <= self.first_infeasible:
-            self.first_infeasible, self.shortfall_mw = year, shortfall_mw
-
-    @property
-    def reach(self) -> int:
-        """The last year through which a known plan holds the limit."""
-        return max(0, int(np.isfinite(self.costs).sum()) - 1)
-
-    def total_cost(self, year: int) -> float:
-        return float(self.costs[year] + self.upgrade_cost[year])
+            self.first_infeasible, self.shortfall_mw, self.short_case = year, shortfall_mw, case
 
     def lower_bound(self, year: int) -> float:
-        return float(min(self.bounds[year], self.costs[year]) + self.upgrade_cost[year])
+        return float(min(self.bounds[year], self.costs[year]))
 
-    def tolerance(self, running_cost: float, year: int) -> float:
-        """The gap in money, for a plan of about this running cost."""
-        return self.target_gap * max(abs(running_cost + self.upgrade_cost[year]), 1.0)
+    def tolerance(self, objective: float) -> float:
+        """The gap in money, for a plan of about this objective."""
+        return self.target_gap * self._scale(objective)
+
+    def _scale(self, objective: float) -> float:
+        tree = self.tree
+        if tree.foresight is not None and tree.minimises_regret:
+            objective = self.best.total_cost if self.best else tree.probability @ tree.foresight
+        return max(abs(objective), 1.0)
+
+    def cutoff(self, year: int) -> float:
+        """A bound for `year` that is above this settles it."""
+        cost = self.costs[year]
+        within_gap = cost - self.tolerance(cost) if np.isfinite(cost) else np.inf
+        if self.full_curve or self.best is None:
+            return float(within_gap)
+        return float(min(within_gap, self.best.objective + TIE * abs(self.best.objective)))
 
     def status(self, year: int) -> Status:
         if year >= self.first_infeasible:
             return "infeasible"
         cost = self.costs[year]
-        if np.isfinite(cost) and cost - self.bounds[year] <= self.tolerance(cost, year):
+        if np.isfinite(cost) and cost - self.bounds[year] <= self.tolerance(cost):
             return "optimal"
         if not _beats(year, self.lower_bound(year), self.best):
             return "dominated"
@@ -176,14 +183,14 @@ class Ledger:
     def overall_gap(self) -> float:
         if self.best is None:
             return np.inf
-        total = self.best.total_cost
-        return max(0.0, total - self.overall_bound()) / max(abs(total), 1.0)
+        objective = self.best.objective
+        return max(0.0, objective - self.overall_bound()) / self._scale(objective)
 
     def audit(self) -> None:
         """A bound above a checked plan's cost makes the proof worthless, so that is discarded."""
         for year in np.flatnonzero(np.isfinite(self.costs)):
             excess = self.bounds[year] - self.costs[year]
-            scale = abs(self.costs[year]) + self.upgrade_cost.max() + 1
+            scale = abs(self.mean_costs[year]) + self.tree.upgrade_cost.max() + 1
             if year >= self.first_infeasible or excess > 10 * ROUNDING * scale:
                 self.bounds[:], self._duals = -np.inf, [None] * len(self.bounds)
                 self.first_infeasible, self.shortfall_mw = len(self.bounds), None
@@ -192,36 +199,28 @@ class Ledger:
                     "numbers may be too far apart in size; try the other engine."
                 )
 
-    def report_if_silent(self) -> None:
-        last = self.log[-1] if self.log else None
-        silence = time.perf_counter() - self._started - (last.seconds if last else 0)
-        if silence > LONGEST_SILENCE_SECONDS:
-            self.report(last.expansion_year if last else self.years[0])
-
     def report(self, year: int) -> None:
-        row = Progress(
-            time.perf_counter() - self._started,
-            year,
-            known(self.lower_bound(year)),
-            known(self.total_cost(year)),
-            known(self.overall_bound()),
+        if self._log is None:
+            return
+        is_cost = not self.tree.minimises_regret
+        bounds = (
+            known(self.lower_bound(year)) if is_cost else None,
+            known(self.mean_costs[year]),
+            known(self.overall_bound()) if is_cost else None,
             self.best.total_cost if self.best else None,
             known(self.overall_gap()),
-            *astuple(self.effort),
         )
-        self.log.append(row)
-        if self._on_progress is not None:
-            self._on_progress(row)
+        self._log.add(year, bounds)
 
 
 def known(value: float) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
-def _beats(year: int, total: float, best: Incumbent | None) -> bool:
+def _beats(year: int, objective: float, best: Incumbent | None) -> bool:
     if best is None:
         return True
     # At equal cost, as with no discounting, the later upgrade keeps more options open.
-    if abs(total - best.total_cost) <= TIE * abs(best.total_cost):
+    if abs(objective - best.objective) <= TIE * abs(best.objective):
         return year > best.expansion_year
-    return total < best.total_cost
+    return objective < best.objective

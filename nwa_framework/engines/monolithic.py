@@ -5,22 +5,21 @@ It shares no formulation with the Dantzig-Wolfe engine, and so can check it.
 
 import logging
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import highspy
 import linopy
 import numpy as np
-import pandas as pd
-import xarray as xr
 
 from nwa_framework.engines.deadline import Deadline, OutOfTime
 from nwa_framework.engines.diagnosis import diagnose
-from nwa_framework.engines.ledger import Duals, Ledger
+from nwa_framework.engines.highs import MIP_TOLERANCE
+from nwa_framework.engines.ledger import ROUNDING, Ledger
+from nwa_framework.engines.whole_model import WholeModel
 from nwa_framework.errors import InputError, SolverError
-from nwa_framework.model.build import build_technology, strict_arithmetic
-from nwa_framework.model.problem import Problem
+from nwa_framework.model.build import strict_arithmetic
 
 TIME_LIMIT_OPTION = {
     "highs": "time_limit",
@@ -32,23 +31,92 @@ TIME_LIMIT_OPTION = {
     "xpress": "timelimit",
     "copt": "TimeLimit",
 }
+GAP_OPTION = {
+    "highs": "mip_rel_gap",
+    "gurobi": "MIPGap",
+    "cplex": "mip.tolerances.mipgap",
+    "scip": "limits/gap",
+    "cbc": "ratioGap",
+    "glpk": "mipgap",
+    "xpress": "miprelstop",
+    "copt": "RelGap",
+}
+"""Set to zero, so that an integer program's objective is a bound."""
 
 
-def solve_monolithic(ledger: Ledger, deadline: Deadline, solver: str = "highs") -> None:
-    """Settles every expansion year of the ledger, in rising order."""
-    with strict_arithmetic(), _quiet_linopy():
-        whole = WholeModel(ledger.problem, deadline, solver)
-        while unsettled := ledger.unsettled():
-            year = unsettled[0]
-            outcome = whole.minimise_cost(year)
-            if outcome == "optimal":
-                ledger.raise_bound(year, whole.running_cost(), whole.duals())
-                ledger.offer(whole.values())
-                if not ledger.is_settled(year):
-                    raise SolverError(f"{solver}'s plan for expansion year {year} fails the check.")
-            else:
-                ledger.rule_out(*whole.first_shortfall(year, outcome, ledger))
-            ledger.report(year)
+class Monolithic:
+    def __init__(self, deadline: Deadline, solver: str = "highs") -> None:
+        self._deadline, self._solver = deadline, solver
+        if solver == "highs":
+            _spend_banner()
+
+    def solve(self, ledger: Ledger) -> None:
+        """Settles every expansion year of the ledger, in rising order."""
+        with strict_arithmetic(), _quiet_linopy():
+            whole = WholeModel(ledger.tree)
+            if whole.is_integer and self._solver not in GAP_OPTION:
+                raise InputError(
+                    f"solver: this study has whole decisions, which {self._solver!r} can't be "
+                    f"told to prove; use one of {', '.join(GAP_OPTION)}"
+                )
+            while unsettled := ledger.unsettled():
+                self._settle(unsettled[0], ledger, whole)
+                ledger.report(unsettled[0])
+            if whole.is_integer and ledger.is_reported and ledger.best:
+                whole.fix(ledger.best.years, ledger.best.plan)
+                if self._run(whole.model, whole.objective) == "optimal":
+                    ledger.explain(ledger.best.expansion_year, whole.duals())
+
+    def _settle(self, year: int, ledger: Ledger, whole: WholeModel) -> None:
+        whole.set_earliest_year(year)
+        outcome = self._run(whole.model, whole.objective)
+        if outcome == "optimal":
+            bound = float(whole.model.objective.value or 0) + whole.constant
+            ledger.raise_bound(year, bound, None if whole.is_integer else whole.duals())
+            ledger.offer(whole.plan())
+            if not ledger.is_settled(year):
+                raise SolverError(
+                    f"{self._solver}'s plan for expansion year {year} fails the check."
+                )
+        elif ledger.tree.most_regret is not None and outcome != "unbounded":
+            ledger.raise_bound(year, np.inf)  # Its least regret is too high.
+        else:
+            self._rule_out(year, outcome, ledger, whole)
+
+    def _rule_out(self, year: int, outcome: str, ledger: Ledger, whole: WholeModel) -> None:
+        """The first year that no plan reaches, given that the solve for `year` failed."""
+        if outcome == "unbounded":
+            raise diagnose(ledger.tree, outcome)
+        whole.allow_overload()
+        for trial in range(ledger.reach + 1, year + 1):
+            if self._run(whole.model, whole.overload_through(trial).sum()) != "optimal":
+                raise diagnose(ledger.tree, "infeasible")
+            if (shortfall := float(whole.model.objective.value or 0)) > ROUNDING / 10:
+                case = int(whole.overload_through(trial).solution.values.argmax())
+                ledger.rule_out(trial, shortfall, case)
+                return
+        # Solvers may not tell the two apart, and the limit is not the cause.
+        feasible = self._run(whole.model, whole.overload_through(whole.years).sum()) == "optimal"
+        raise diagnose(ledger.tree, "unbounded" if feasible else "infeasible")
+
+    def _run(self, model: linopy.Model, objective: Any) -> str:
+        model.add_objective(objective, overwrite=True)
+        options: dict[str, Any] = {}
+        seconds = self._deadline.remaining()
+        if math.isfinite(seconds) and self._solver in TIME_LIMIT_OPTION:
+            options[TIME_LIMIT_OPTION[self._solver]] = math.ceil(seconds)
+        if model.type != "LP":
+            options[GAP_OPTION[self._solver]] = 0.0
+        if self._solver == "highs":
+            options |= {"io_api": "direct", "output_flag": False, "set_names": False}
+            options["mip_feasibility_tolerance"] = MIP_TOLERANCE
+        _, condition = model.solve(self._solver, progress=False, **options)
+        if condition in ("time_limit", "user_interrupt"):
+            raise OutOfTime
+        if condition not in ("optimal", "infeasible", "unbounded", "infeasible_or_unbounded"):
+            self._deadline.remaining()
+            raise SolverError(f"{self._solver} ended with status {condition!r}.")
+        return str(condition)
 
 
 def check_solver(solver: str) -> None:
@@ -57,114 +125,6 @@ def check_solver(solver: str) -> None:
             f"solver: linopy does not find {solver!r}; "
             f"install it, or use one of: {', '.join(linopy.available_solvers)}"
         )
-
-
-class WholeModel:
-    def __init__(self, problem: Problem, deadline: Deadline, solver: str) -> None:
-        self._problem, self._deadline = problem, deadline
-        self._solver = solver
-        if solver == "highs":
-            _spend_banner()
-        site, model = problem.site, linopy.Model()
-        self._model = model
-        year = pd.Index(np.arange(1, site.years + 1), name="year")
-        time = site.calendar.time.rename("time")
-        self._year = xr.DataArray(year, [year])
-        net = model.add_variables(coords=[year, time], name="net_load")
-        self._overload = model.add_variables(0, coords=[year], name="overload")
-        discount = xr.DataArray(site.discount, [pd.Index(range(site.years + 1), name="year")])
-        weight = xr.DataArray(site.tariff_weight, [year])
-        price = xr.DataArray(site.prices.energy_per_mwh * site.calendar.step_hours, [time])
-        self._energy_price = weight * price
-        loads, costs, self._variables = [-net], [(net * self._energy_price).sum()], []
-
-        for number, technology in enumerate(problem.technologies):
-            built = build_technology(technology.instance, site, model, f"t{number}_")
-            declared = built.declarations.variables
-            self._variables.append([each.variable for each in declared.values()])
-            rows = list(built.constraints.values())
-            if problem.purchases_are_fixed:
-                for name, layout in technology.matrices.variables.items():
-                    if layout.is_purchase:
-                        fixed = layout.label(technology.matrices.lower)
-                        declared[name].variable.update(lower=fixed, upper=fixed)
-            else:
-                rows += built.requirements.values()
-            for row in rows:
-                model.add_constraints(row)
-            loads.append(built.load)
-            costs.append((built.investment * discount).sum())
-            costs.append((built.operating * discount.sel(year=year)).sum())
-
-        load = xr.DataArray(site.load, [year, time])
-        model.add_constraints(linopy.merge(loads) == -load, name="balance")
-        model.add_constraints(
-            net - self._overload <= xr.DataArray(site.limit, [time]), name="limit"
-        )
-        for number, peak in enumerate(site.prices.peaks):
-            billed = model.add_variables(0, coords=[year], name=f"billed_{number}")
-            steps = np.flatnonzero(peak.weight)
-            share = xr.DataArray(peak.weight[steps], [time[steps]])
-            model.add_constraints(net.isel(time=steps) * share - billed <= 0)
-            costs.append((billed * weight * peak.price_per_mw).sum())
-
-        cost = linopy.merge(costs)
-        self._constant = float(cost.const) + problem.fixed_bill()
-        self._cost = cost - float(cost.const)
-
-    def minimise_cost(self, expansion_year: int) -> str:
-        self._overload.update(upper=xr.where(self._year <= expansion_year, 0.0, np.inf))
-        return self._solve(self._cost)
-
-    def first_shortfall(self, year: int, outcome: str, ledger: Ledger) -> tuple[int, float]:
-        """The first year that no plan reaches, given that the solve for `year` failed."""
-        if outcome == "unbounded":
-            raise diagnose(self._problem, outcome)
-        self._overload.update(upper=np.inf)
-        for trial in range(ledger.reach + 1, year + 1):
-            held = (self._year <= trial).astype(float)
-            if self._solve((self._overload * held).sum()) != "optimal":
-                raise diagnose(self._problem, "infeasible")
-            if (shortfall := float(self._model.objective.value or 0)) > 1e-8:
-                return trial, shortfall
-        # Solvers may not tell the two apart, and the limit is not the cause.
-        feasible = self._solve(self._overload.sum()) == "optimal"
-        raise diagnose(self._problem, "unbounded" if feasible else "infeasible")
-
-    def running_cost(self) -> float:
-        return float(self._model.objective.value or 0) + self._constant
-
-    def values(self) -> list[np.ndarray]:
-        return [
-            np.nan_to_num(np.concatenate([[], *(each.solution.values.ravel() for each in own)]))
-            for own in self._variables
-        ]
-
-    def duals(self) -> Callable[[], Duals] | None:
-        rows = self._model.constraints
-        try:
-            by_step = -rows["balance"].dual - self._energy_price
-            limit = -rows["limit"].dual.sum("time")
-        except AttributeError:
-            return None  # Not every solver gives duals.
-        by_step = by_step.transpose("year", "time")
-        return lambda: Duals(by_step.values.clip(min=0), limit.values.clip(min=0))
-
-    def _solve(self, objective: Any) -> str:
-        self._model.add_objective(objective, overwrite=True)
-        options: dict[str, Any] = {}
-        seconds = self._deadline.remaining()
-        if math.isfinite(seconds) and self._solver in TIME_LIMIT_OPTION:
-            options[TIME_LIMIT_OPTION[self._solver]] = math.ceil(seconds)
-        if self._solver == "highs":
-            options |= {"io_api": "direct", "output_flag": False, "set_names": False}
-        _, condition = self._model.solve(self._solver, progress=False, **options)
-        if condition in ("time_limit", "user_interrupt"):
-            raise OutOfTime
-        if condition not in ("optimal", "infeasible", "unbounded", "infeasible_or_unbounded"):
-            self._deadline.remaining()
-            raise SolverError(f"{self._solver} ended with status {condition!r}.")
-        return str(condition)
 
 
 def _spend_banner() -> None:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
-from types import TracebackType
 from typing import Self, TypeVar
 
 from nwa_framework.engines.deadline import Deadline
@@ -48,11 +47,8 @@ class Workers:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
-    ) -> None:
-        if error is not None:
-            self._deadline = Deadline(0)
-            for solver in list(self._running):
-                solver.interrupt()
+    def __exit__(self, *_: object) -> None:
+        self._deadline = Deadline(0)
+        for solver in list(self._running):
+            solver.interrupt()
         self._pool.shutdown(cancel_futures=True)

@@ -95,6 +95,14 @@ class Matrices:
             whole[layout.span] = layout.is_whole
         return whole
 
+    @property
+    def purchases(self) -> tuple[np.ndarray, np.ndarray]:
+        """Their positions, and the year at whose end each is decided."""
+        bought = [each for each in self.variables.values() if each.bought_in is not None]
+        positions = [np.arange(each.span.start, each.span.stop) for each in bought]
+        years = [np.asarray(each.bought_in) for each in bought]
+        return np.concatenate([np.zeros(0, int), *positions]), np.concatenate([[], *years])
+
     def amounts(self, values: np.ndarray) -> dict[str, np.ndarray]:
         """Every quantity by year 0..A. Projects are counted from what is really bought."""
         amounts = {name: each.amount(values) for name, each in self.quantities.items()}

@@ -1,30 +1,36 @@
-"""The whole planning problem, and what any plan for it costs."""
+"""The planning problem of one case, and what any plan for it costs."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
-import linopy
 import numpy as np
 import xarray as xr
 
-from nwa_framework.model.build import blaming, build_technology, strict_arithmetic
-from nwa_framework.model.instances import Configured, configure
-from nwa_framework.model.matrices import Matrices, to_matrices
+from nwa_framework.model.build import blaming
+from nwa_framework.model.caps import CapRows, cap_rows
+from nwa_framework.model.derating import derated
+from nwa_framework.model.instances import Configured
+from nwa_framework.model.matrices import Matrices
+from nwa_framework.model.wires import BUILT, Wires
+from nwa_framework.plugin.cases import CaseName
 from nwa_framework.plugin.context import Context
-from nwa_framework.plugin.registry import Registry
 from nwa_framework.plugin.sizing import SizeAccounts
 from nwa_framework.series.reading import Reading
-from nwa_framework.site.site import Site, build_site
+from nwa_framework.site.site import Site
+from nwa_framework.study.caps import OUTLAY, PROJECTS, Cap
 from nwa_framework.study.study import Study
 
 LIMIT_TOLERANCE = 2e-8
 """Net load may pass the limit by this share of it, plus the solver's own tolerance."""
 SOLVER_TOLERANCE_MW = 2e-7
 ROW_TOLERANCE = 1e-6
+WIRES = ""
+"""Stands for the interim wires among the instances' names."""
 
 Values = Sequence[np.ndarray]
-"""A plan: the value of every variable, technology by technology."""
+"""A plan for one case: the value of every variable, part by part."""
 
 
 @dataclass(frozen=True)
@@ -33,12 +39,14 @@ class BuiltTechnology:
     matrices: Matrices
     sizes: Mapping[str, SizeAccounts]
     context: Context
+    delivered: float = 1.0
+    """The share of what is bought that works."""
 
     def solution(self, values: np.ndarray) -> dict[str, xr.DataArray]:
         """The plugin's variables by name."""
         return {name: layout.label(values) for name, layout in self.matrices.variables.items()}
 
-    def warnings(self, values: np.ndarray) -> list[str]:
+    def warnings(self, values: np.ndarray, site: Site) -> list[str]:
         """What the plugin has to say about its solved values."""
         instance = self.instance
         if not instance.plugin.has("nwa_warnings"):
@@ -47,11 +55,15 @@ class BuiltTechnology:
             said = instance.plugin.call(
                 "nwa_warnings",
                 parameters=instance.parameters,
-                context=self.context,
+                context=self.context._on(site),
                 solution=xr.Dataset(self.solution(values)),
             )
             lines = [said] if isinstance(said, str) else said or []
             return [f"{instance.name}: {line}" for line in lines]
+
+    def derated(self, share: float) -> Self:
+        matrices = derated(self.matrices, share, self.instance.name)
+        return replace(self, matrices=matrices, delivered=self.delivered * share)
 
 
 @dataclass(frozen=True)
@@ -59,6 +71,8 @@ class Accounts:
     """A plan's net load, and its undiscounted spending in years 0..A without the upgrade."""
 
     net_load: np.ndarray
+    lift: np.ndarray
+    """By year: MW that interim wires add to the limit."""
     spending: Mapping[str, np.ndarray]
     running_cost: float
     """The present value of that spending."""
@@ -67,23 +81,76 @@ class Accounts:
 
 
 @dataclass(frozen=True)
+class Case:
+    """A scenario in one condition."""
+
+    name: CaseName
+    scenario_probability: float
+    share: float
+    """Its condition's probability."""
+    problem: "Problem"
+
+    @property
+    def probability(self) -> float:
+        return self.scenario_probability * self.share
+
+
+@dataclass(frozen=True, eq=False)
 class Problem:
     study: Study
     site: Site
     technologies: Sequence[BuiltTechnology]
     readings: Sequence[Reading]
     warnings: Sequence[str]
+    wires: Wires | None = None
+    caps: Mapping[str, Cap] = field(default_factory=dict)
+    """Those in force, by their key in the study."""
+    cases: Sequence[Case] = ()
+    """Scenario by scenario. Where there are any, this problem is the study as it stands."""
     purchases_are_fixed: bool = False
 
-    def with_purchases(self, purchases: Mapping[str, Mapping[str, Any]]) -> Self:
-        """With purchases fixed, by instance and variable. With none given it is the baseline."""
+    @cached_property
+    def parts(self) -> dict[str, Matrices]:
+        """Each technology by its name, and then the interim wires if there are any."""
+        parts = {each.instance.name: each.matrices for each in self.technologies}
+        return parts | ({WIRES: self.wires.matrices} if self.wires else {})
+
+    @cached_property
+    def cap_rows(self) -> list[CapRows]:
+        return [cap_rows(key, cap, self.parts) for key, cap in self.caps.items()]
+
+    def with_purchases(
+        self, purchases: Mapping[str, Mapping[str, Any]], built: np.ndarray | None = None
+    ) -> Self:
+        """This case with purchases fixed, by instance and variable, and at zero if left out.
+
+        Interim wires are fixed if `built` is given. Caps on purchases are waived.
+        """
         fixed = [
             replace(
                 each, matrices=each.matrices.with_purchases(purchases.get(each.instance.name, {}))
             )
             for each in self.technologies
         ]
-        return replace(self, technologies=fixed, purchases_are_fixed=True)
+        wires = self.wires
+        if wires and built is not None:
+            wires = replace(wires, matrices=wires.matrices.with_purchases({BUILT: built}))
+        caps = {k: cap for k, cap in self.caps.items() if cap.quantity not in (OUTLAY, PROJECTS)}
+        return replace(self, technologies=fixed, wires=wires, caps=caps, purchases_are_fixed=True)
+
+    def baseline(self) -> Self:
+        """With no technology bought and no caps, in every case."""
+        cases = [replace(case, problem=case.problem.baseline()) for case in self.cases]
+        return replace(self.with_purchases({}), caps={}, cases=cases)
+
+    def derated(self, delivered: Mapping[str, float]) -> Self:
+        """With each instance that is named keeping only that share of its promise, in all cases."""
+        technologies = [
+            each.derated(delivered[each.instance.name]) if each.instance.name in delivered else each
+            for each in self.technologies
+        ]
+        cases = [replace(case, problem=case.problem.derated(delivered)) for case in self.cases]
+        return replace(self, technologies=technologies, cases=cases)
 
     def unmanaged_load(self) -> np.ndarray:
         """By year and step: the baseline's load before anything is dispatched."""
@@ -100,22 +167,28 @@ class Problem:
         return float((bill + site.prices.demand_bill(nothing)) * site.tariff_weight.sum())
 
     def breach(self, values: Values) -> str | None:
-        """Names a plugin's constraint that the plan breaks, if there is one."""
-        for technology, own in zip(self.technologies, values, strict=True):
-            amount, name = technology.matrices.worst_violation(own)
+        """Names a constraint or a cap that the plan breaks, if there is one."""
+        for (name, matrices), own in zip(self.parts.items(), values, strict=True):
+            owner = f"{name}'s" if name != WIRES else "the interim wires'"
+            amount, what = matrices.worst_violation(own)
             if amount > ROW_TOLERANCE:
-                return f"{technology.instance.name}'s {name}, by {amount:.2g}"
-        return None
+                return f"{owner} {what}, by {amount:.2g}"
+            whole = own[matrices.is_whole & (matrices.lower < matrices.upper)]
+            if np.abs(whole - whole.round()).max(initial=0) > ROW_TOLERANCE:
+                return f"{owner} whole numbers"
+        return next((each.key for each in self.cap_rows if each.is_broken(each.used(values))), None)
 
     def accounts(self, values: Values) -> Accounts:
         """Costs a plan from its hourly values alone."""
         site = self.site
-        net_load = site.load.copy()
-        investment, operating = np.zeros(site.years + 1), np.zeros(site.years + 1)
-        for technology, own in zip(self.technologies, values, strict=True):
+        net_load, lift = site.load.copy(), np.zeros(site.years)
+        investment, operating, wires = np.zeros((3, site.years + 1))
+        for technology, own in zip(self.technologies, values, strict=False):
             net_load += technology.matrices.load(own).reshape(net_load.shape)
             investment += technology.matrices.investment(own)
             operating[1:] += technology.matrices.operating(own)
+        if self.wires:
+            lift, wires = self.wires.lift @ values[-1], self.wires.matrices.investment(values[-1])
         energy = site.escalation * site.prices.energy_bill(net_load, site.calendar.step_hours)
         energy += (net_load * site.carbon_per_mwh).sum(axis=1) * site.calendar.step_hours
         demand = site.escalation * site.prices.demand_bill(net_load)
@@ -124,10 +197,12 @@ class Problem:
             "operating": operating,
             "energy": np.r_[0, energy],
             "demand": np.r_[0, demand],
+            "expansion": wires,
         }
-        over = (net_load > tolerated(site.limit)).any(axis=1)
+        over = (net_load - tolerated(site.limit)).max(axis=1) > lift
         return Accounts(
             net_load,
+            lift,
             spending,
             float(sum(spending.values()) @ site.discount),
             int(over.argmax()) if over.any() else site.years,
@@ -137,25 +212,3 @@ class Problem:
 def tolerated(limit: np.ndarray) -> np.ndarray:
     """The highest net load that counts as within a limit."""
     return limit * (1 + LIMIT_TOLERANCE) + SOLVER_TOLERANCE_MW
-
-
-def build_problem(study: Study) -> Problem:
-    """Reads a validated study's files and builds each of its technologies."""
-    site = build_site(study)
-    registry = Registry(study._plugins)
-    instances, readings = configure(study, site, registry)
-    technologies = []
-    with strict_arithmetic():
-        for instance in instances:
-            built = build_technology(instance, site, linopy.Model())
-            sizes = {name: SizeAccounts.of(size) for name, size in built.declarations.sizes.items()}
-            technologies.append(BuiltTechnology(instance, to_matrices(built), sizes, built.context))
-            built.declarations.release()
-    readings = [*site.readings, *readings]
-    warnings = [
-        *(warning for reading in readings for warning in reading.warnings),
-        *site.warnings,
-        *(line for instance in instances for line in instance.warnings),
-        *registry.problems,
-    ]
-    return Problem(study, site, technologies, readings, list(dict.fromkeys(warnings)))

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from nwa_framework.errors import InputError
+from nwa_framework.plugin.cases import with_checked_cases
 from nwa_framework.plugin.keys import core_keys, split_table
 from nwa_framework.plugin.registry import Registry
 from nwa_framework.study.base import MAX_INSTANCES, Table
@@ -31,6 +32,18 @@ def load_study(
     objects with hooks, used beside the installed ones; the study remembers them. Raises
     `InputError` with every problem found. Data files are read later, by `solve`.
     """
+    return with_checked_cases(_validated(source, overrides, plugins), load_overridden)
+
+
+def load_overridden(study: Study, overrides: Mapping[str, Any]) -> Study:
+    return _validated(study, overrides, ())
+
+
+def _validated(
+    source: str | os.PathLike[str] | Mapping[str, Any] | Study,
+    overrides: Mapping[str, Any] | None,
+    plugins: Iterable[object],
+) -> Study:
     if isinstance(plugins, str) or not isinstance(plugins, Iterable):
         raise InputError("plugins: give a list of modules or objects, even if there is only one")
     title, plugins = "The study", tuple(plugins)

@@ -1,4 +1,4 @@
-"""Checks the best plan once more, and writes up what the ledger has proven."""
+"""Checks the best plan once more, and writes up what has been proven."""
 
 import hashlib
 import json
@@ -11,64 +11,66 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from nwa_framework.engines.ledger import Incumbent, Ledger, known
+from nwa_framework.engines.ledger import Incumbent, known
+from nwa_framework.engines.proof import Proof
 from nwa_framework.errors import SolverError
-from nwa_framework.model.problem import BuiltTechnology, Problem
-from nwa_framework.records.dispatch import build_dispatch, spending_by_category
+from nwa_framework.model.problem import Problem
+from nwa_framework.model.tree import Tree
+from nwa_framework.records.dispatch import build_dispatch
+from nwa_framework.records.figures import Figures
+from nwa_framework.records.futures import hours_by_case, scenario_results
 from nwa_framework.records.summary import FORMAT_VERSION, Summary, list_assumptions
-from nwa_framework.site.spending import payment_years
+from nwa_framework.records.warnings import plan_warnings
 
 PACKAGES = ("nwa-framework", "linopy", "highspy", "numpy", "xarray")
-NEGLIGIBLE = 1e-7
 
 
 def assemble(
-    ledger: Ledger, best: Incumbent, baseline: Incumbent, engine: str, timings: dict[str, float]
+    proof: Proof, best: Incumbent, baseline: Incumbent, engine: str, timings: dict[str, float]
 ) -> tuple[Summary, xr.Dataset]:
-    problem, study = ledger.problem, ledger.problem.study
-    plan = _checked(problem, best)
+    problem, study, tree, ledger = proof.problem, proof.problem.study, proof.tree, proof.ledger
+    plan = Figures.of(tree, _checked(tree, best))
+    # Its figures are for its own earliest year; its hours, below, for the case that the plan shows.
+    without = Figures.of(tree, baseline)
     created = datetime.now(UTC).isoformat(timespec="microseconds")
-    own, others = _case(problem, plan), _case(problem, baseline)
+    own, others = plan.case(), without.case()
     given = study.model_dump(mode="json", exclude_unset=True)
-    pairs = list(zip(problem.technologies, plan.values, strict=True))
-    bound = known(ledger.overall_bound())
+    bound, duals = known(ledger.overall_bound()), ledger.duals(best.expansion_year)
+    gaps = [each.overall_gap() for each in (ledger, proof.regret) if each]
+    instances = [each.instance for each in problem.technologies]
     summary = Summary.model_validate(
         own
+        | (scenario_results(proof, plan, without, duals) if problem.cases else {})
         | {
             "format_version": FORMAT_VERSION,
             "name": study.name,
             "currency": study.currency,
-            "status": "stopped" if ledger.unsettled() else "optimal",
-            "stop_reason": ledger.stop_reason if ledger.unsettled() else None,
+            "status": "optimal" if proof.is_proven else "stopped",
+            "stop_reason": None if proof.is_proven else proof.stop_reason,
             "lower_bound": None if bound is None else min(bound, own["total_cost"]),
-            "gap": known(ledger.overall_gap()),
-            "years_deferred": plan.expansion_year - baseline.expansion_year,
+            "gap": known(max(gaps)),
+            "years_deferred": own["expansion_year"] - others["expansion_year"],
             "savings": others["total_cost"] - own["total_cost"],
             "baseline": others,
-            "technologies": {
-                each.instance.name: _technology(problem, each, x) for each, x in pairs
-            },
-            "curve": [_curve_point(ledger, year) for year in ledger.years],
-            "warnings": [
-                *filter(None, [ledger.failure]),
-                *problem.warnings,
-                *_plan_warnings(problem, plan),
-                *_lead_time_warnings(ledger, plan),
-                *(line for each, values in pairs for line in each.warnings(values)),
-            ],
+            "technologies": plan.technologies(),
+            "caps": _caps(plan),
+            "has_whole_decisions": tree.has_whole_decisions,
+            "curve": [_curve_point(proof, year) for year in (proof.regret or ledger).years],
+            "warnings": plan_warnings(proof, best),
             "inputs": [
                 {key: value for key, value in asdict(reading).items() if key != "warnings"}
                 for reading in problem.readings
             ],
-            "log": [asdict(row) for row in ledger.log],
+            "log": [asdict(row) for row in proof.log.rows] if proof.log else [],
             "study": given,
             "assumptions": list_assumptions(
-                study, {each.instance.name: each.instance.parameters for each, _ in pairs}
+                study,
+                [(each.name, keys) for each in instances for keys in (each.parameters, each.terms)],
             ),
             "provenance": {
                 "created": created,
                 "engine": engine,
-                "target_gap": ledger.target_gap,
+                "target_gap": proof.gap,
                 "versions": _versions(problem),
                 "hashes": {
                     "study": hashlib.sha256(json.dumps(given, sort_keys=True).encode()).hexdigest(),
@@ -79,125 +81,57 @@ def assemble(
             },
         }
     )
-    duals = ledger.duals(plan.expansion_year)
-    return summary, build_dispatch(problem, plan, baseline, duals, created)
+    without = replace(without, shown=plan.shown)
+    dispatch = build_dispatch(plan, without, duals, created)
+    if problem.cases:
+        dispatch = dispatch.assign(hours_by_case(plan, without, duals, set(dispatch.variables)))
+    return summary, dispatch
 
 
-def _checked(problem: Problem, plan: Incumbent) -> Incumbent:
-    accounts = problem.accounts(plan.values)
-    if (breach := problem.breach(plan.values)) is not None:
+def _checked(tree: Tree, best: Incumbent) -> Incumbent:
+    if (breach := tree.breach(best.plan)) is not None:
         raise SolverError(f"The plan breaks {breach}, and so is not reported.")
-    if accounts.reach < plan.expansion_year:
-        raise SolverError(f"The plan breaks the limit in year {accounts.reach + 1}.")
-    return replace(plan, accounts=accounts)
+    accounts = [case.problem.accounts(own) for case, own in zip(tree.cases, best.plan, strict=True)]
+    for own, scenario in zip(accounts, tree.scenario_of, strict=True):
+        if own.reach < best.years[scenario]:
+            raise SolverError(f"The plan breaks the limit in year {own.reach + 1}.")
+    return replace(best, accounts=accounts)
 
 
-def _case(problem: Problem, plan: Incumbent) -> dict[str, Any]:
-    spending = spending_by_category(problem, plan)
-    costs = {name: float(by_year @ problem.site.discount) for name, by_year in spending.items()}
-    return {
-        "expansion_year": plan.expansion_year,
-        "total_cost": sum(costs.values()),
-        "costs": costs,
-        "undiscounted_costs": {name: float(by_year.sum()) for name, by_year in spending.items()},
-        "upgrade_needed": plan.expansion_year < problem.site.years,
-        "decide_by_year": plan.expansion_year - problem.study.expansion.lead_time_years,
-    }
-
-
-def _technology(
-    problem: Problem, technology: BuiltTechnology, values: np.ndarray
-) -> dict[str, Any]:
-    matrices, discount = technology.matrices, problem.site.discount
-    sizes = _sizes(problem, technology, technology.solution(values))
-    first, *others = sizes.items() or [("", _size(0.0, "", 0.0, []))]
-    return {
-        **{f"{name}_{_slug(size['unit'])}": size["size"] for name, size in others},
-        **first[1],
-        "type": technology.instance.plugin.technology.type,
-        "investment_cost": float(matrices.investment(values) @ discount),
-        "operating_cost": float(matrices.operating(values) @ discount[1:]),
-        "sizes": sizes,
-    }
-
-
-def _sizes(
-    problem: Problem, technology: BuiltTechnology, solved: dict[str, xr.DataArray]
-) -> dict[str, dict[str, Any]]:
-    sizes = {}
-    for name, size in technology.sizes.items():
-        bought = solved[size.bought]
-        schedule = [
-            (paid, added, paid > year)
-            for year, added in bought.sum(bought.dims[1:]).to_series().items()
-            for paid in payment_years(year, problem.site.years, size.replaced_after)
+def _caps(plan: Figures) -> list[dict[str, Any]]:
+    def used(problem: Problem, values: Any, key: str) -> float:
+        cap, pairs = problem.caps[key], zip(problem.technologies, values, strict=False)
+        nothing = np.zeros(problem.site.years + 1)
+        covered = [
+            each.matrices.amounts(own) for each, own in pairs if cap.covers(each.instance.name)
         ]
-        in_service = float(solved[name].max()) - size.existing
-        sizes[name] = _size(in_service, size.unit, size.existing, schedule)
-    from_helper = {size.bought for size in technology.sizes.values()}
-    for name, layout in technology.matrices.variables.items():
-        if layout.is_purchase and name not in from_helper:
-            own = solved[name]
-            amount = float(own.sum([dim for dim in own.dims if dim != "year"]).max())
-            # Only the plugin knows what a variable of its own means by year.
-            schedule = [] if "year" in own.dims else [(0, amount, False)]
-            sizes[name] = _size(amount, layout.unit, 0.0, schedule)
-    return sizes
+        by_year = np.sum([own.get(cap.quantity, nothing) for own in covered] + [nothing], axis=0)
+        return float(by_year.max() if cap.per == "year" else by_year.sum())
+
+    cases = list(zip((case.problem for case in plan.tree.cases), plan.best.plan, strict=True))
+    return [
+        cap.model_dump() | {"used": max(used(*case, key) for case in cases if key in case[0].caps)}
+        for key, cap in plan.problem.caps.items()
+    ]
 
 
-def _size(
-    size: float, unit: str, existing: float, schedule: list[tuple[int, float, bool]]
-) -> dict[str, Any]:
-    return {
-        "size": size if abs(size) > NEGLIGIBLE else 0.0,
-        "unit": unit,
-        "existing": existing,
-        "schedule": [
-            {"year": year, "added": added, "replacement": replacement}
-            for year, added, replacement in schedule
-            if added > NEGLIGIBLE
-        ],
-    }
-
-
-def _slug(unit: str) -> str:
-    return "".join(filter(str.isalnum, unit.lower().replace("%", "percent")))
-
-
-def _curve_point(ledger: Ledger, year: int) -> dict[str, Any]:
-    status = ledger.status(year)
-    return {
+def _curve_point(proof: Proof, year: int) -> dict[str, Any]:
+    ledger, regret = proof.ledger, proof.regret
+    first = regret or ledger
+    status = first.status(year)
+    point = {
         "expansion_year": year,
         "status": status,
-        "total_cost": known(ledger.total_cost(year)),
+        "total_cost": known(ledger.costs[year]) or known(first.mean_costs[year]),
         "lower_bound": None if status == "infeasible" else known(ledger.lower_bound(year)),
-        "shortfall_mw": ledger.shortfall_mw if year == ledger.first_infeasible else None,
+        "shortfall_mw": first.shortfall_mw if year == first.first_infeasible else None,
     }
-
-
-def _plan_warnings(problem: Problem, plan: Incumbent) -> list[str]:
-    site, net_load = problem.site, plan.accounts.net_load
-    warnings = list(site.prices.check(net_load))
-    if exporting := int((net_load < -1e-6).sum()):
-        warnings.append(
-            f"Net load is negative in {exporting:,} steps, down to {net_load.min():.3g} MW. "
-            "That export is credited at the full energy price and is not held to the limit."
-        )
-    return warnings
-
-
-def _lead_time_warnings(ledger: Ledger, plan: Incumbent) -> list[str]:
-    lead_time = ledger.problem.study.expansion.lead_time_years
-    soonest = min(lead_time, ledger.problem.site.years)
-    if plan.expansion_year >= soonest:
-        return []
-    advice = f"Set expansion.year = {soonest} to see what can bridge the wait."
-    if ledger.first_infeasible <= soonest:
-        advice = f"No plan bridges the wait: year {ledger.first_infeasible} stays over the limit."
-    return [
-        f"The upgrade is due at the end of year {plan.expansion_year}, but its lead time means "
-        f"that it can't be ready before the end of year {lead_time}. {advice}"
-    ]
+    if regret is None:
+        return point
+    if status == "optimal" and year in ledger.years:
+        point["status"] = ledger.status(year)
+    bound = None if status == "infeasible" else known(regret.lower_bound(year))
+    return point | {"worst_regret": known(regret.costs[year]), "regret_lower_bound": bound}
 
 
 def _versions(problem: Problem) -> dict[str, str]:

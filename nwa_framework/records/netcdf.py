@@ -15,12 +15,15 @@ import xarray as xr
 
 PLAIN_KINDS = "iufbMm"
 """What netCDF holds beside text, by numpy's codes: numbers, flags, times and durations."""
+HOURLY = {"time", "future_step"}
 PACKED = {"zlib": True, "complevel": 1, "shuffle": False}
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     dataset = storable(dataset)
-    encoding = {name: PACKED for name, values in dataset.data_vars.items() if "time" in values.dims}
+    encoding = {
+        name: PACKED for name, values in dataset.data_vars.items() if HOURLY & set(values.dims)
+    }
     # Through memory, so that a full disk is an ordinary OSError, and not one from within HDF5.
     content = io.BytesIO()
     with h5netcdf.File(content, "w") as file:

@@ -1,6 +1,6 @@
 """The form of `summary.json`. Money is a present value unless its name says otherwise."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, Literal
 
@@ -129,6 +129,7 @@ class StudyAlone(Part):
     total_cost: float
     """If the study comes true as it stands."""
     technologies: dict[str, TechnologyResult]
+    interim: list[InterimResult] = []
     mean_cost: float | None
     """If what it buys before the revealed year is bought, and all else is planned for the cases.
     None if that can't reach a year that the study fixes."""
@@ -167,6 +168,12 @@ class TermResult(Part):
 
 
 class CurvePoint(Part):
+    """By the earliest of the scenarios' years. Costs are means, whatever the objective.
+
+    Where regret is minimised, that sets the status, and there are two more keys: `worst_regret`
+    and `regret_lower_bound`. `lower_bound` is then for plans of least regret only.
+    """
+
     expansion_year: int
     status: Literal["optimal", "dominated", "infeasible", "open"]
     total_cost: float | None
@@ -249,7 +256,9 @@ class Summary(Case):
         return {key: value for key, value in plain(self).items() if key not in unasked}
 
 
-def list_assumptions(study: BaseModel, parameters: Mapping[str, BaseModel]) -> list[Assumption]:
+def list_assumptions(
+    study: BaseModel, parameters: Iterable[tuple[str, BaseModel]]
+) -> list[Assumption]:
     """A study's values and its technologies' parameters, which only their plugins can complete."""
     apart: tuple[str, ...] = ("format_version", "name", "currency", "technologies", "sensitivity")
     apart += ("scenarios", "conditions")
@@ -257,7 +266,7 @@ def list_assumptions(study: BaseModel, parameters: Mapping[str, BaseModel]) -> l
     for table in ("scenarios", "conditions"):
         for name, future in getattr(study, table).items():
             found += _assumptions(future, f"{table}.{name}.")
-    for name, own in parameters.items():
+    for name, own in parameters:
         found += _assumptions(own, f"technologies.{name}.")
     return found
 

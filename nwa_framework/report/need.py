@@ -17,7 +17,7 @@ ROUNDING_MW = 1e-6
 def need(study: "Study", *, plugins: Iterable[object] = ()) -> pd.DataFrame:
     """The overload in each year with nothing bought or dispatched. Nothing is optimised."""
     # The modelling libraries are slow to import, and a saved result's report has no use for them.
-    from nwa_framework.model.problem import build_problem
+    from nwa_framework.model.builder import build_problem
     from nwa_framework.plugin.loading import load_study
 
     return need_of(build_problem(load_study(study, plugins=plugins)))

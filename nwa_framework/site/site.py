@@ -1,6 +1,8 @@
 """Everything about a study that no technology decides."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +61,7 @@ class Site:
         """Present value, in years 1..A, of a bill of one unit at the base year's prices."""
         return self.discount[1:] * self.escalation
 
-    @property
+    @cached_property
     def energy_cost(self) -> np.ndarray:
         """Present cost of the energy in 1 MW, by year and step."""
         per_mwh = np.outer(self.tariff_weight, self.prices.energy_per_mwh)
@@ -72,12 +74,15 @@ class Site:
         return self.upgrade_spending @ self.discount
 
 
-def build_site(study: Study) -> Site:
-    """Reads the study's load and tariff."""
-    years = study.horizon.years
-    calendar, base_year, reading = read_base_year(study)
-    _refuse_if_too_large(study, len(calendar))
-    calendar = with_holidays(calendar, study.tariff)
+def build_site(study: Study, known: dict[Any, Any] | None = None) -> Site:
+    """Reads the study's load and tariff. What is read is kept in `known`, for other cases."""
+    years, known = study.horizon.years, {} if known is None else known
+    source = study.load.model_copy(update={"growth": None, "peak_forecast_mw": None, "blocks": ()})
+    if (read := (source, study.tariff.holidays)) not in known:
+        calendar, *others = read_base_year(study)
+        _refuse_if_too_large(study, len(calendar))
+        known[read] = with_holidays(calendar, study.tariff), *others
+    calendar, base_year, reading = known[read]
     if base_year.max() <= 0:
         raise InputError(f"load: is never above zero; {sign_remedy(study.load)}")
     _refuse_doubtful_size(study, reading, base_year.max())
@@ -91,7 +96,10 @@ def build_site(study: Study) -> Site:
         warnings += calendar.window_warnings(block.window, f"{key}.window")
         if block.year > years:
             warnings.append(f"{key} arrives after the horizon and is left out.")
-    prices = price_tariff(study.tariff, calendar, np.vstack([base_year, load]))
+    # A URDB rate's tiers are chosen by the load.
+    if (priced := (read, study.tariff)) not in known or study.tariff.urdb is not None:
+        known[priced] = price_tariff(study.tariff, calendar, np.vstack([base_year, load]))
+    prices = known[priced]
     limit = _limit(study.expansion, calendar, warnings)
     warnings += _unit_warnings(study, load)
     if study.expansion.escalation > study.horizon.discount_rate:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from nwa_framework.errors import PluginError, SolverError
-from nwa_framework.model.problem import build_problem
+from nwa_framework.model.builder import build_problem
 from nwa_framework.planning import solve
 from nwa_framework.plugin.loading import load_study
 from nwa_framework.plugin.registry import Plugin, Registry

@@ -8,7 +8,7 @@ import nwa_framework as nwa
 from analyses.sites import GROWTH, PRICE, cheapest, read_rows, study, write_load, write_study
 from nwa_framework.analyses.held_plan import HeldPlan, stress_outcome
 from nwa_framework.cli import app
-from nwa_framework.model.problem import build_problem
+from nwa_framework.model.builder import build_problem
 from nwa_framework.planning import Settings
 
 PAID = 2 * 200e3

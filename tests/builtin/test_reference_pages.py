@@ -8,7 +8,7 @@ import pytest
 
 import nwa_framework as nwa
 from nwa_builtin import demand_response, efficiency, lithium_ion, pv, unserved_energy
-from nwa_framework.model.problem import build_problem
+from nwa_framework.model.builder import build_problem
 from nwa_framework.study.expansion import Expansion
 from nwa_framework.study.terms import PurchaseTerms, SizeTerms
 from studies import small_study

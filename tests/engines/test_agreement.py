@@ -12,7 +12,7 @@ from nwa_framework.engines.dantzig_wolfe.year import subproblem
 from nwa_framework.engines.deadline import Deadline
 from nwa_framework.engines.ledger import Ledger
 from nwa_framework.engines.monolithic import solve_monolithic
-from nwa_framework.model.problem import build_problem
+from nwa_framework.model.builder import build_problem
 
 SEEDS = range(14)
 

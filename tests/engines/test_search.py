@@ -11,7 +11,7 @@ from nwa_framework.engines.dantzig_wolfe import search
 from nwa_framework.engines.deadline import Deadline
 from nwa_framework.engines.ledger import Ledger
 from nwa_framework.engines.workers import Workers
-from nwa_framework.model.problem import build_problem
+from nwa_framework.model.builder import build_problem
 from studies import small_study
 
 both_engines = pytest.mark.parametrize("engine", ["dantzig-wolfe", "monolithic"])

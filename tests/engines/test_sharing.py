@@ -14,7 +14,7 @@ from nwa_framework.engines.dantzig_wolfe.structure.span import span
 from nwa_framework.engines.deadline import Deadline
 from nwa_framework.engines.ledger import Effort
 from nwa_framework.engines.workers import Workers
-from nwa_framework.model.problem import build_problem
+from nwa_framework.model.builder import build_problem
 from studies import small_study
 
 LOAD = 6 + 3 * np.sin(np.arange(240) / 3.82) * np.repeat([1, 0.5, 0.4, 0.9, 0.3] * 2, 24) ** 2

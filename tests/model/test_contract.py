@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 import nwa_framework as nwa
-from nwa_framework.model.problem import build_problem
+from nwa_framework.model.builder import build_problem
 from nwa_framework.planning import ENGINES
 from peaker import Peaker, peaker_with, study_of
 

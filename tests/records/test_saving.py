@@ -9,7 +9,7 @@ import xarray as xr
 
 import nwa_framework as nwa
 from nwa_framework.analyses.held_plan import HeldPlan, purchases_in
-from nwa_framework.model.problem import build_problem
+from nwa_framework.model.builder import build_problem
 from peaker import peaker_with, study_of
 
 NEW_YEAR = datetime.date(2020, 1, 1)

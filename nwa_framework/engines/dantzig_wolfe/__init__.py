@@ -5,64 +5,93 @@ from typing import TypeVar
 
 import numpy as np
 
-from nwa_framework.engines.dantzig_wolfe import shortfall
 from nwa_framework.engines.dantzig_wolfe.horizon import Horizon
+from nwa_framework.engines.dantzig_wolfe.knowledge import Knowledge
 from nwa_framework.engines.dantzig_wolfe.search import Search
+from nwa_framework.engines.dantzig_wolfe.shortfall import least_overload
+from nwa_framework.engines.dantzig_wolfe.structure.cases import Cases
 from nwa_framework.engines.dantzig_wolfe.structure.decomposition import Decomposition
 from nwa_framework.engines.dantzig_wolfe.structure.partition import Inseparable
 from nwa_framework.engines.dantzig_wolfe.year.findings import Goal
 from nwa_framework.engines.deadline import Deadline
 from nwa_framework.engines.diagnosis import Unsolvable, diagnose
-from nwa_framework.engines.ledger import Effort, Ledger
+from nwa_framework.engines.ledger import Ledger
+from nwa_framework.engines.log import Effort
 from nwa_framework.engines.workers import Workers
 from nwa_framework.errors import NwaError, PluginError, SolverError
 from nwa_framework.model.problem import Problem
+from nwa_framework.model.tree import Tree, Years
 
 Answer = TypeVar("Answer")
 SMALL_PROBLEM = 200_000
 """Variables. Up to here, a second try after a solver's failure takes seconds rather than hours."""
 
 
-def solve_dantzig_wolfe(ledger: Ledger, deadline: Deadline, workers: int) -> None:
-    """Settles every expansion year of the ledger."""
-    with Workers(workers, deadline, ledger.report_if_silent) as pool:
+class DantzigWolfe:
+    """Solves any tree of a problem's cases. What one solve learns serves all that follow."""
+
+    def __init__(self, problem: Problem, workers: Workers, effort: Effort) -> None:
+        self._problems = [problem, *(case.problem for case in problem.cases)]
+        self._workers, self._effort = workers, effort
+        self._by_year = True
+        self._shared: tuple[Cases, Knowledge] | None = None
+
+    def solve(self, ledger: Ledger) -> None:
+        """Settles every expansion year of the ledger."""
         try:
-            _decomposed(ledger.problem, pool, lambda parts: Search(ledger, parts, pool).run())
+            self._decomposed(ledger.tree, lambda parts, known: Search(ledger, parts, known).run())
         except Unsolvable as error:
-            if error.symptom == "infeasible" and np.isfinite(ledger.costs[0]):
+            is_constrained = np.isfinite(ledger.costs[0]) or ledger.tree.committed is not None
+            if error.symptom == "infeasible" and is_constrained:
                 raise
-            raise _diagnosed(ledger.problem, error.symptom, pool) from None
+            raise self._diagnosed(ledger.tree, error.symptom) from None
 
+    def least_overloads(self, tree: Tree, years: Years) -> np.ndarray:
+        """MW over the limit by case and year, through `years`, when their sum is least."""
 
-def least_overloads(problem: Problem, through_year: int, workers: int) -> np.ndarray:
-    """MW over the limit in years 1..`through_year`, when their sum is as small as it can be."""
+        def solve(parts: Decomposition, known: Knowledge) -> np.ndarray:
+            mix = least_overload(Horizon(parts, Goal.overload(), known), years)
+            is_held = np.arange(tree.years) < np.take(years, tree.scenario_of)[:, None]
+            return np.asarray(mix.slow[parts.overloads] * is_held)
 
-    def solve(parts: Decomposition) -> np.ndarray:
-        horizon = Horizon(parts, Goal.overload(), pool, Effort())
-        return shortfall.least_overloads(horizon, through_year)
+        return self._decomposed(tree, solve)
 
-    with Workers(workers, Deadline()) as pool:
-        return _decomposed(problem, pool, solve)
+    def _decomposed(
+        self, tree: Tree, solve: Callable[[Decomposition, Knowledge], Answer]
+    ) -> Answer:
+        """Year by year, or failing that with the horizon as one period, which is slow and exact."""
+        if self._by_year:
+            try:
+                return solve(*self._parts(tree))
+            except Inseparable:
+                pass
+            except SolverError as error:
+                self._raise_unless_worth_retrying(tree, error)
+            self._by_year, self._shared = False, None
+        return solve(*self._parts(tree))
 
+    def _parts(self, tree: Tree) -> tuple[Decomposition, Knowledge]:
+        if self._shared is None:
+            steps_a_day = round(24 / self._problems[0].site.calendar.step_hours)
+            cases = Cases(self._problems, self._workers, by_year=self._by_year)
+            self._shared = cases, Knowledge(steps_a_day, self._workers, self._effort)
+        return Decomposition(tree, self._shared[0]), self._shared[1]
 
-def _decomposed(
-    problem: Problem, pool: Workers, solve: Callable[[Decomposition], Answer]
-) -> Answer:
-    """Year by year, or failing that with the horizon as one period, which is slow and exact."""
-    try:
-        return solve(Decomposition(problem, pool, by_year=True))
-    except Inseparable:
-        pass
-    except SolverError as error:
-        is_large = sum(len(each.matrices.lower) for each in problem.technologies) > SMALL_PROBLEM
+    def _raise_unless_worth_retrying(self, tree: Tree, error: SolverError) -> None:
+        parts = (own for case in tree.cases for own in case.problem.parts.values())
+        if sum(len(own.lower) for own in parts) <= SMALL_PROBLEM:
+            return
         # A year may be unbounded only because the master holds the sum that bounds it.
-        is_unbounded = isinstance(error, Unsolvable) and error.symptom == "unbounded"
-        if is_large and not is_unbounded:
-            raise
-        if is_large and isinstance(fault := _diagnosed(problem, "unbounded", pool), PluginError):
+        if not (isinstance(error, Unsolvable) and error.symptom == "unbounded"):
+            raise error
+        if isinstance(fault := self._diagnosed(tree, "unbounded"), PluginError):
             raise fault from None
-    return solve(Decomposition(problem, pool, by_year=False))
+
+    def _diagnosed(self, tree: Tree, symptom: str) -> NwaError:
+        return self._workers.one(lambda: diagnose(tree, symptom, self._workers))
 
 
-def _diagnosed(problem: Problem, symptom: str, pool: Workers) -> NwaError:
-    return pool.one(lambda: diagnose(problem, symptom, pool))
+def least_overloads(problem: Problem, years: Years, workers: int) -> np.ndarray:
+    """MW over the limit by case and year, through each scenario's year, when their sum is least."""
+    with Workers(workers, Deadline()) as pool:
+        return DantzigWolfe(problem, pool, Effort()).least_overloads(Tree.of(problem), years)

@@ -1,125 +1,191 @@
-"""The search over expansion years. `Search.run` is the algorithm of docs/engine.md."""
+"""The search over expansion years and whole projects. `Search.run` is that of docs/engine.md."""
 
 from functools import partial
 
 import numpy as np
 
 from nwa_framework.engines.dantzig_wolfe.horizon import Horizon
+from nwa_framework.engines.dantzig_wolfe.knowledge import Knowledge
 from nwa_framework.engines.dantzig_wolfe.master.columns import Mix
 from nwa_framework.engines.dantzig_wolfe.master.cuts import Bound
-from nwa_framework.engines.dantzig_wolfe.master.stabilisation import SLIVER
+from nwa_framework.engines.dantzig_wolfe.master.program import Choice
+from nwa_framework.engines.dantzig_wolfe.master.timing import Timing
+from nwa_framework.engines.dantzig_wolfe.offers import Offers
 from nwa_framework.engines.dantzig_wolfe.shortfall import rule_out_years
 from nwa_framework.engines.dantzig_wolfe.structure.decomposition import Decomposition
 from nwa_framework.engines.dantzig_wolfe.year.findings import Goal
 from nwa_framework.engines.diagnosis import Unsolvable
 from nwa_framework.engines.ledger import Duals, Ledger
-from nwa_framework.engines.workers import Workers
 from nwa_framework.errors import SolverError
 
 FIRST_PENALTY = 10
 """On a MW of overload in one year, as a multiple of all that a MW costs over the horizon."""
 MOST_PENALTY = 1e8
 """In the masters' unit. Past it the other costs are lost in rounding."""
-WORTH_CHECKING = 1 / 3
-"""Share of the gap that a plan must close to be checked on the way, which takes a while."""
 TOLERANCE_SHARE = 0.98
 """Of the gap that the ledger allows. The rest is for rounding when it costs a plan itself."""
+ROUNDING = (1 - TOLERANCE_SHARE) / 4
+ROUGHLY = 0.1
+"""One choice among many is settled to this share of what is still open, as it may well lose."""
+MOST_ROUGHLY = 1e3
+"""In tolerances."""
 
 
 class Search:
-    def __init__(self, ledger: Ledger, decomposition: Decomposition, workers: Workers) -> None:
-        self._ledger, self._decomposition = ledger, decomposition
+    def __init__(self, ledger: Ledger, decomposition: Decomposition, knowledge: Knowledge) -> None:
+        self._ledger, self._parts, self._tree = ledger, decomposition, ledger.tree
         goal = Goal(1.0, FIRST_PENALTY * decomposition.years)
-        self._horizon = Horizon(decomposition, goal, workers, ledger.effort)
+        self._horizon = Horizon(decomposition, goal, knowledge)
+        self._offers = Offers(ledger, self._horizon)
+        self._timing = Timing(ledger.tree, knowledge.workers)
+        self._has_wholes = len(decomposition.wholes) > 0
         self._has_ruled_out = False
 
     def run(self) -> None:
         """Settles every expansion year of the ledger."""
-        ledger, horizon = self._ledger, self._horizon
-        if len(ledger.years) == 1:
+        ledger = self._ledger
+        if self._tree.fixed_year is not None:
             self._rule_out_years()  # A fixed year that is out of reach needs no plan.
         while lowest := self._lowest_bound():
-            year, bound = lowest
-            mix = horizon.mix(year)
-            tolerance = self._tolerance(year, mix)
-            if mix.objective - bound.objective > tolerance:
-                self._offer_if_much_better(year, mix)
-                ledger.report(year)
-                horizon.refine(year, bound, mix, tolerance)
-            else:
-                self._offer(self._without_slivers(year, bound, mix, tolerance))
-                ledger.report(year)
-                if not ledger.is_settled(year):
-                    self._insist_on_the_limit(year, bound)
-        self._rule_out_years()
+            choice, bound = lowest
+            mix = self._horizon.mix(choice)
+            if self._has_wholes and self._is_worth_branching(choice, bound, mix):
+                self._branch(choice, bound)
+            elif self._is_apart(choice):
+                self._pursue(choice, bound.objective)
+            elif not self._step(choice, bound, mix) and not ledger.is_settled(choice.years[0]):
+                self._insist_on_the_limit(choice, bound)
+        if ledger.is_reported:
+            self._explain_the_best()
+            self._rule_out_years()
 
-    def _lowest_bound(self) -> tuple[int, Bound] | None:
+    def _lowest_bound(self) -> tuple[Choice, Bound] | None:
         """The open year that could be cheapest. Bounds only rise, so few need updating."""
-        ledger, updated = self._ledger, dict[int, Bound]()
+        ledger, updated = self._ledger, dict[int, tuple[Choice, Bound]]()
         while unsettled := ledger.unsettled():
             year = min(reversed(unsettled), key=ledger.lower_bound)
             if year in updated:
-                return year, updated[year]
-            updated[year] = bound = self._horizon.bound(year)
-            if bound.is_valid:
-                cost = self._decomposition.running_cost(bound.objective)
-                ledger.raise_bound(year, cost, partial(_duals, self._decomposition, bound))
+                return updated[year]
+            if not self._is_apart(choice := Choice(self._tree.together(year))):
+                updated[year] = choice, (bound := self._horizon.bound(choice))
+                if bound.is_valid:
+                    duals = None if self._has_wholes else partial(_duals, self._parts, bound)
+                    ledger.raise_bound(year, self._parts.in_money(bound.objective), duals)
+            elif found := self._lowest_apart(year):
+                updated[year] = found
         return None
 
-    def _tolerance(self, year: int, mix: Mix) -> float:
-        """In the masters' unit."""
-        cost = self._decomposition.running_cost(self._horizon.program.cost_of(mix))
-        return TOLERANCE_SHARE * self._ledger.tolerance(cost, year) / self._decomposition.money_unit
+    def _lowest_apart(self, year: int) -> tuple[Choice, Bound] | None:
+        """The scenarios' best years from this one on, or None if a bound rose meanwhile."""
+        years, proven = self._timing.lowest(year)
+        if (in_money := self._parts.in_money(proven)) > self._ledger.bounds[year]:
+            self._ledger.raise_bound(year, in_money)
+            return None
+        bound = self._horizon.bound(choice := Choice(years))
+        rounding = ROUNDING * self._tolerance(bound.objective)
+        if not bound.is_valid or bound.objective <= self._timing.bound(years) + rounding:
+            return choice, bound
+        self._timing.add_table(self._horizon.table(choice, bound))
+        self._timing.add_bound(years, bound.objective - rounding / 2)
+        return None
 
-    def _offer_if_much_better(self, year: int, mix: Mix) -> None:
-        best, to_beat = self._ledger.best, np.inf
-        if best is not None:
-            if self._decomposition.reach(mix.slow, year) < year:
-                self._offer_for_a_nearer_year(range(best.expansion_year, year), best.total_cost)
-                return
-            gap = best.total_cost - self._ledger.overall_bound()
-            to_beat = best.total_cost - WORTH_CHECKING * gap
-        if self._total_cost(year, mix) < to_beat:
-            self._offer(mix)
+    def _step(self, choice: Choice, bound: Bound, mix: Mix, roughly: float = 0.0) -> bool:
+        """Refines the masters, or else offers the plan that they agree on and returns False."""
+        is_whole = choice.wholes is not None or not self._has_wholes
+        tolerance = self._tolerance(self._horizon.program.cost @ mix.slow)
+        allowed = max(tolerance, roughly if self._pays_no_penalty(choice, mix) else 0)
+        is_open = mix.objective - bound.objective > allowed
+        if is_whole and not is_open:
+            self._offers.when_agreed(choice, bound, mix, allowed)
+        elif is_whole and self._ledger.is_reported:
+            self._offers.on_the_way(choice, mix)
+        self._ledger.report(min(choice.years))
+        if is_open:
+            self._horizon.refine(choice, bound, mix, tolerance)
+        return is_open
 
-    def _offer_for_a_nearer_year(self, years: range, to_beat: float) -> None:
-        """The bound's year may stay out of reach for long. These can give a good plan meanwhile."""
-        cheapest, least = None, np.inf
-        for year in years:
-            if (total := self._total_cost(year, mix := self._horizon.mix(year))) >= least:
+    def _pursue(self, choice: Choice, promised: float) -> None:
+        """Stays with one choice until it has a plan or has lost, as choosing anew is slow."""
+        year, horizon, is_new = min(choice.years), self._horizon, False
+        while (bound := horizon.bound(choice)).objective < self._cutoff(year) or not bound.is_valid:
+            if not self._step(choice, bound, mix := horizon.mix(choice), self._roughly(year)):
+                rounding = ROUNDING * self._tolerance(bound.objective)
+                has_plan = self._parts.in_unit(self._ledger.costs[year]) <= mix.objective + rounding
+                is_whole = choice.wholes is not None or not self._has_wholes
+                # The same choice would be made again.
+                if is_whole and not (has_plan or is_new or bound.objective > promised + rounding):
+                    self._insist_on_the_limit(choice, bound)
                 break
-            cheapest, least = mix, total
-        if cheapest is not None and least < to_beat:
-            self._offer(cheapest)
+            is_new = True
+        horizon.wholes.keep(bound)
 
-    def _total_cost(self, year: int, mix: Mix) -> float:
-        """With the cheapest upgrade that its overloads allow."""
-        ledger, decomposition = self._ledger, self._decomposition
-        reach = decomposition.reach(mix.slow, year)
-        upgrades = [ledger.upgrade_cost[each] for each in ledger.years if each <= reach]
-        running = decomposition.running_cost(self._horizon.program.cost_of(mix))
-        return float(running + min(upgrades, default=np.inf))
+    def _is_worth_branching(self, choice: Choice, bound: Bound, mix: Mix) -> bool:
+        """Cuts are first sought with fractions allowed, which is much quicker."""
+        year = min(choice.years)
+        proven = max(bound.objective, self._parts.in_unit(self._ledger.bounds[year]))
+        tolerance = self._tolerance(self._horizon.program.cost @ mix.slow)
+        if mix.objective - proven > max(tolerance, self._roughly(year)):
+            return False
+        if not bound.is_valid and mix.objective - bound.objective <= tolerance:
+            raise Unsolvable("unbounded")
+        return bound.is_valid
 
-    def _offer(self, mix: Mix) -> None:
-        if mix.is_valid:
-            operations = mix.operations(self._decomposition.periods)
-            self._ledger.offer(self._decomposition.plan(mix.slow, operations))
+    def _branch(self, choice: Choice, bound: Bound) -> None:
+        year = min(choice.years)
+        self._horizon.wholes.keep(bound)
+        gap = max(self._tolerance(bound.objective) / 2, self._roughly(year))
+        found = self._horizon.whole_bound(choice, self._cutoff(year), gap)
+        if self._is_apart(choice):
+            self._timing.add_bound(choice.years, found.proven)
+        else:
+            self._ledger.raise_bound(year, self._parts.in_money(found.proven))
+        self._ledger.report(year)
+        if found.choice is not None:
+            self._pursue(found.choice, found.objective)
 
-    def _without_slivers(self, year: int, bound: Bound, mix: Mix, tolerance: float) -> Mix:
-        """A plan within the gap may still buy a trace of what the bound's point does without."""
-        extent = self._decomposition.extent
-        is_sliver = (bound.slow == 0) & (mix.slow < SLIVER * extent) & (mix.slow >= 0)
-        if not mix.slow[is_sliver].any():
-            return mix
-        tidy = self._horizon.mix(year, without=is_sliver)
-        return tidy if tidy.is_valid and tidy.objective - bound.objective <= tolerance else mix
+    def _explain_the_best(self) -> None:
+        """Marginal values of the best plan with its years and whole decisions fixed."""
+        best = self._ledger.best
+        if best is None or not (self._has_wholes or self._is_apart(Choice(best.years))):
+            return
+        wholes = tuple(self._parts.wholes_of(best.plan).tolist()) if self._has_wholes else None
+        choice, horizon = Choice(best.years, wholes), self._horizon
+        tolerance = self._tolerance(objective := self._parts.in_unit(best.objective))
+        while objective - (bound := horizon.bound(choice)).objective > tolerance / TOLERANCE_SHARE:
+            if (mix := horizon.mix(choice)).objective - bound.objective <= tolerance:
+                break
+            horizon.refine(choice, bound, mix, tolerance)
+        self._ledger.explain(best.expansion_year, partial(_duals, self._parts, bound))
 
-    def _insist_on_the_limit(self, year: int, bound: Bound) -> None:
+    def _is_apart(self, choice: Choice) -> bool:
+        return min(choice.years) >= self._tree.first_year_apart
+
+    def _pays_no_penalty(self, choice: Choice, mix: Mix) -> bool:
+        parts, held = self._parts, self._horizon.program.held(choice)
+        has_excess = self._tree.most_regret is not None and mix.slow[parts.regret] > 0
+        is_over = (mix.slow[parts.overloads[held]] > parts.slack_mw).any()
+        return mix.is_valid and not (has_excess or is_over)
+
+    def _tolerance(self, objective: float) -> float:
+        """In the masters' unit, as are the next two."""
+        in_money = self._ledger.tolerance(self._parts.in_money(objective))
+        return TOLERANCE_SHARE * in_money / self._parts.money_unit
+
+    def _cutoff(self, year: int) -> float:
+        cutoff = self._parts.in_unit(self._ledger.cutoff(year))
+        return cutoff + ROUNDING * self._tolerance(cutoff)
+
+    def _roughly(self, year: int) -> float:
+        if np.isinf(proven := self._parts.in_unit(self._ledger.bounds[year])):
+            return 0.0
+        return min(ROUGHLY * (self._cutoff(year) - proven), MOST_ROUGHLY * self._tolerance(proven))
+
+    def _insist_on_the_limit(self, choice: Choice, bound: Bound) -> None:
         """The masters agree on a plan that pays the penalty: it has to, or that is too low."""
         if not bound.is_valid:
             raise Unsolvable("unbounded")
         self._rule_out_years()
-        if not self._ledger.is_settled(year):
+        if not self._ledger.is_settled(year := min(choice.years)):
             if self._horizon.program.goal.penalty > MOST_PENALTY:
                 raise SolverError(f"No plan for expansion year {year} passes the check.")
             self._horizon.raise_penalty()
@@ -130,17 +196,15 @@ class Search:
         self._has_ruled_out = True
 
 
-def _duals(decomposition: Decomposition, bound: Bound) -> Duals:
+def _duals(parts: Decomposition, bound: Bound) -> list[Duals]:
     """The years' duals, each weighted as its cut is in the bound."""
-    years, periods = decomposition.years, decomposition.periods
-    by_step, limit = (
-        np.zeros((len(periods), years * decomposition.steps // len(periods))),
-        np.zeros(years),
-    )
+    loads = [case.problem.site.load for case in parts.tree.cases]
+    duals = [Duals(np.zeros(load.shape), np.zeros(len(load))) for load in loads]
     for index, cut, weight in bound.binding:
+        period, worth = parts.periods[index], weight * parts.money_unit
         if cut.step_prices is not None:
-            by_step[index, cut.step_prices.indices] += weight * cut.step_prices.data
-            of_ceiling = periods[index].years[cut.family.peaks.year_of_ceiling]
-            np.add.at(limit, of_ceiling, -weight * cut.slope[cut.family.ceilings])
-    unit = decomposition.money_unit
-    return Duals(unit * by_step.reshape(years, -1), unit * limit.clip(min=0))
+            own, prices = duals[period.case], cut.step_prices
+            own.by_step[period.years[0] :].reshape(-1)[prices.indices] += worth * prices.data
+            of_ceiling = period.years[cut.family.peaks.year_of_ceiling]
+            np.add.at(own.limit, of_ceiling, (-worth * cut.slope[cut.family.ceilings]).clip(min=0))
+    return duals

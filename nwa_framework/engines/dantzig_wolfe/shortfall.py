@@ -5,7 +5,9 @@ import numpy as np
 from nwa_framework.engines.dantzig_wolfe.horizon import Horizon
 from nwa_framework.engines.dantzig_wolfe.master.columns import Mix
 from nwa_framework.engines.dantzig_wolfe.master.cuts import Bound
+from nwa_framework.engines.dantzig_wolfe.master.program import Choice, Solution
 from nwa_framework.engines.ledger import Ledger
+from nwa_framework.model.tree import Years
 
 PRECISION = 5e-5
 """Of a shortfall, as a share of it."""
@@ -13,36 +15,70 @@ PRECISION = 5e-5
 
 def rule_out_years(ledger: Ledger, horizon: Horizon) -> None:
     """Finds the first expansion year that no plan reaches, if there is one, and its shortfall."""
-    slack = horizon.decomposition.slack_mw
+    parts, together = horizon.decomposition, ledger.tree.together
     reached, year = ledger.reach, ledger.years[-1]
+
+    def proves_overload(bound: Solution) -> bool:
+        return bound.is_valid and bound.objective > parts.slack_mw
+
+    def rule_out(year: int, found: Solution) -> None:
+        ledger.rule_out(
+            year, found.objective, found.slow[parts.overloads[:, :year]].sum(1).argmax()
+        )
+
     while reached < year:
-        while year - 1 > reached and _proves_overload(horizon.bound(year - 1), slack):
+        while year - 1 > reached and proves_overload(horizon.bound(Choice(together(year - 1)))):
             year -= 1
-        bound, mix = horizon.bound(year), horizon.mix(year)
-        if _proves_overload(bound, slack):
-            ledger.rule_out(year, bound.objective)
+        choice = Choice(together(year))
+        bound, mix = horizon.bound(choice), horizon.mix(choice)
+        if proves_overload(bound):
+            rule_out(year, bound)
         if mix.is_valid:
-            reached = max(reached, horizon.decomposition.reach(mix.slow, year))
+            reached = max(reached, parts.reach(mix.slow, choice.years).min())
         ledger.report(year)
-        if not _refined(horizon, year, bound, mix):
+        if not _refined(horizon, choice, bound, mix):
             year -= 1
+    # Fractions of projects may reach further than whole ones.
+    year = min(ledger.first_infeasible, ledger.years[-1])
+    while len(parts.wholes) and year > ledger.reach:
+        if (least := least_overload(horizon, together(year))).objective <= 2 * parts.slack_mw:
+            break
+        rule_out(year, least)
+        year -= 1
 
 
-def least_overloads(horizon: Horizon, year: int) -> np.ndarray:
-    """MW over the limit in years 1..`year`, when their sum is as small as it can be."""
-    while _refined(horizon, year, horizon.bound(year), mix := horizon.mix(year)):
+def least_overload(horizon: Horizon, years: Years) -> Mix:
+    """The plan whose overloads through these years have the least sum."""
+    best, choice = _converged(horizon, Choice(years)), Choice(years)
+    if not len(horizon.decomposition.wholes):
+        return best
+    floor, cutoff = max(best.objective, 0), np.inf
+    while cutoff > floor:
+        found = horizon.whole_bound(choice, cutoff, _tolerance(horizon, floor))
+        if found.choice is None:
+            break
+        mix = _converged(horizon, found.choice)
+        floor = max(floor, found.proven)
+        if (lower := mix.objective - 2 * _tolerance(horizon, mix.objective)) < cutoff:
+            best, cutoff = mix, lower
+    return best
+
+
+def _converged(horizon: Horizon, choice: Choice) -> Mix:
+    while _refined(horizon, choice, bound := horizon.bound(choice), mix := horizon.mix(choice)):
         pass
-    return mix.slow[:year]
+    horizon.wholes.keep(bound)
+    return mix
 
 
-def _proves_overload(bound: Bound, slack: float) -> bool:
-    return bound.is_valid and bound.objective > slack
+def _tolerance(horizon: Horizon, overload: float) -> float:
+    return max(PRECISION * overload, horizon.decomposition.slack_mw / 2)
 
 
-def _refined(horizon: Horizon, year: int, bound: Bound, mix: Mix) -> bool:
+def _refined(horizon: Horizon, choice: Choice, bound: Bound, mix: Mix) -> bool:
     """Takes a step, unless the masters already agree on the least overload."""
-    tolerance = max(PRECISION * bound.objective, horizon.decomposition.slack_mw / 2)
+    tolerance = _tolerance(horizon, bound.objective)
     if mix.objective - max(bound.objective, 0) <= tolerance:
         return False
-    horizon.refine(year, bound, mix, tolerance)
+    horizon.refine(choice, bound, mix, tolerance)
     return True

@@ -4,9 +4,11 @@ from collections.abc import Callable
 from typing import Generic, TypeVar
 
 import numpy as np
+import scipy.sparse as sp
 
 from nwa_framework.engines.dantzig_wolfe.master.program import TOLERANCE
-from nwa_framework.engines.dantzig_wolfe.structure.decomposition import Period
+from nwa_framework.engines.dantzig_wolfe.structure.cases import Period
+from nwa_framework.engines.dantzig_wolfe.structure.family import Family
 from nwa_framework.engines.dantzig_wolfe.year.findings import Column, Cut
 
 Item = TypeVar("Item", Cut, Column)
@@ -19,42 +21,78 @@ class Pool(Generic[Item]):
         self, periods: list[Period], items: list[Item], vector: Callable[[Item], np.ndarray]
     ) -> None:
         """`items` may grow. An item's merit in a year is its `vector` times that year's."""
-        self._periods = periods
         self._items: list[Item] = items
-        self._vector: Callable[[Item], np.ndarray] = vector
-        self._members: dict[object, list[Item]] = {each.family: [] for each in periods}
-        self._vectors = {each.family: np.zeros((0, each.family.dimensions + 1)) for each in periods}
-        self._held: dict[tuple[int, Item], int] = {}
+        self.vector: Callable[[Item], np.ndarray] = vector
+        self._seen = 0
+        self.starts = np.cumsum([0, *(period.family.dimensions + 1 for period in periods)])
+        """Of each period's entries, in a vector over all their points and costs."""
+        self._periods: dict[Family, list[int]] = {period.family: [] for period in periods}
+        for index, period in enumerate(periods):
+            self._periods[period.family].append(index)
+        self._members: dict[Family, list[Item]] = {family: [] for family in self._periods}
+        self._vectors = {family: np.zeros((0, family.dimensions + 1)) for family in self._periods}
+        self.held: dict[tuple[int, Item], int] = {}
         """Each period and item in the master, in its order, with the solves since it was used."""
 
-    def select(self, by_period: list[np.ndarray], most: int) -> list[tuple[int, Item]]:
+    def select(self, by_period: np.ndarray, most: int) -> list[tuple[int, Item]]:
         """Each year's `most` items of greatest merit, if positive. The master must add them."""
-        for item in self._items[sum(map(len, self._members.values())) :]:
-            self._members[item.family].append(item)
-            self._vectors[item.family] = np.vstack([self._vectors[item.family], self._vector(item)])
-        chosen = []
-        for index, (period, vector) in enumerate(zip(self._periods, by_period, strict=True)):
-            merit = self._vectors[period.family] @ vector
-            for number in np.argsort(-merit)[:most]:
-                item = self._members[period.family][number]
-                if merit[number] > 2 * TOLERANCE and (index, item) not in self._held:
-                    self._held[index, item] = 0
-                    chosen.append((index, item))
+        chosen = [
+            pair for pair in self.best(by_period, most, 2 * TOLERANCE) if pair not in self.held
+        ]
+        self.held |= dict.fromkeys(chosen, 0)
         return chosen
+
+    def best(self, by_period: np.ndarray, most: int, least: float) -> list[tuple[int, Item]]:
+        """Each year's `most` items of greatest merit, if that is above `least`."""
+        new, self._seen = self._items[self._seen :], len(self._items)
+        best = []
+        for family, periods in self._periods.items():
+            members = self._members[family]
+            own: list[Item] = [item for item in new if item.family is family]
+            if own:
+                members += own
+                self._vectors[family] = np.vstack([self._vectors[family], *map(self.vector, own)])
+            if not members:
+                continue
+            vectors = by_period[self.starts[periods][:, None] + np.arange(family.dimensions + 1)]
+            # einsum, as BLAS would start threads of its own beside the workers.
+            merit = np.einsum("pd,id->pi", vectors, self._vectors[family])
+            for _ in range(min(most, len(members))):
+                place = np.arange(len(periods)), (numbers := merit.argmax(axis=1))
+                has_merit, merit[place] = np.flatnonzero(merit[place] > least), -np.inf
+                best += [(periods[row], members[numbers[row]]) for row in has_merit]
+        return sorted(best, key=lambda pair: pair[0])
+
+    def spread(self, pairs: list[tuple[int, Item]], before: int = 0) -> sp.csr_array:
+        """Each item's vector as a row, at its period's entries and after `before` others."""
+        entries: list[np.ndarray] = [
+            before + np.arange(*self.starts[index : index + 2]) for index, _ in pairs
+        ]
+        values = np.concatenate([np.zeros(0), *(self.vector(item) for _, item in pairs)])
+        rows = sp.csr_array(
+            (
+                values,
+                np.concatenate([np.zeros(0, int), *entries]),
+                np.cumsum([0, *map(len, entries)]),
+            ),
+            (len(pairs), before + self.starts[-1]),
+        )
+        rows.eliminate_zeros()
+        return rows
 
     def in_use(self, weights: np.ndarray) -> list[tuple[int, Item, float]]:
         """Those with a weight, given in the master's order. The others grow older."""
         used = []
-        for (index, item), weight in zip(self._held, weights.tolist(), strict=True):
-            self._held[index, item] = 0 if weight > 0 else self._held[index, item] + 1
+        for (index, item), weight in zip(self.held, weights.tolist(), strict=True):
+            self.held[index, item] = 0 if weight > 0 else self.held[index, item] + 1
             if weight > 0:
                 used.append((index, item, weight))
         return used
 
     def drop_idle(self, solves: int) -> np.ndarray:
         """Positions that the master must delete. They come back if they have merit again."""
-        idle = np.flatnonzero(np.fromiter(self._held.values(), int) > solves)
-        if len(idle) <= IDLE_SHARE * len(self._held):
+        idle = np.flatnonzero(np.fromiter(self.held.values(), int) > solves)
+        if len(idle) <= IDLE_SHARE * len(self.held):
             return idle[:0]
-        self._held = {pair: age for pair, age in self._held.items() if age <= solves}
+        self.held = {pair: age for pair, age in self.held.items() if age <= solves}
         return idle

@@ -1,17 +1,29 @@
 """What the two masters share: the slow variables and their rows, under one goal."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from nwa_framework.engines.dantzig_wolfe.structure.decomposition import Decomposition
 from nwa_framework.engines.dantzig_wolfe.year.findings import Goal
 from nwa_framework.engines.highs import LinearProgram, Solver
+from nwa_framework.model.tree import Years
 
 FAR = 1e6
 """Times the site's peak: stands in for an infinite bound until cuts give the program one."""
 TOLERANCE = 1e-9
 """Finer than HiGHS's own, as these programs are small and a plan is checked to 0.2 W."""
+LEAST_PENALTY_SHARE = 0.05
+"""A rare case must hold its limit too, so its penalty is as if it were at least this likely."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The decisions that are not continuous."""
+
+    years: Years
+    wholes: tuple[float, ...] | None = None
+    """None leaves them fractional."""
 
 
 @dataclass(frozen=True)
@@ -21,51 +33,81 @@ class Solution:
     """False while it rests on a stand-in for cuts or columns that are still missing."""
     slow: np.ndarray
     prices: np.ndarray
-    """By slow variable: what one more unit costs through the slow rows. Read for the totals."""
-    year_costs: np.ndarray
-    """By period, undiscounted."""
+    """By slow variable: what one more unit costs through the slow rows. Read for the totals, and
+    for a period's cost, whose price is its weight."""
 
 
 class SlowProgram:
-    """An expansion year enters only through `held`, the years whose overload is penalised."""
+    """A choice enters through the overloads that it penalises and the bounds that it fixes."""
 
     def __init__(self, decomposition: Decomposition, goal: Goal) -> None:
-        self.goal, self.periods = goal, decomposition.periods
-        self._slow, years = decomposition.slow, decomposition.years
-        self.height, self.width = self._slow.rows.shape
+        self.decomposition, self.goal, self.periods = decomposition, goal, decomposition.periods
+        slow, tree = decomposition.slow, decomposition.tree
+        self.height, self.width = slow.rows.shape
         self.far = FAR * decomposition.peak_mw
-        self.lower = np.where(np.isinf(self._slow.lower), -self.far, self._slow.lower)
-        self.upper = np.where(np.isinf(self._slow.upper), self.far, self._slow.upper)
-        self.cost = goal.cost_weight * self._slow.cost
-        # A shortfall counts alike in every year.
-        self.weights = np.array([each.weight if goal.cost_weight else 1.0 for each in self.periods])
-        self._penalties = goal.penalty * self.weights.repeat(years // len(self.periods))
-        self._built = np.zeros(self.width)
-        """Gives the share of everything that is built, averaged over years and parameters."""
-        for period in self.periods:
-            family = period.family
-            self._built += family.effect / family.scale / family.dimensions @ period.point
-        self._built /= len(self.periods)
+        self.lower = np.where(np.isinf(slow.lower), -self.far, slow.lower)
+        self.upper = np.where(np.isinf(slow.upper), self.far, slow.upper)
+        self.cost = goal.cost_weight * slow.cost
+        cases = [tree.cases[period.case] for period in self.periods]
+        likelihood = np.array(
+            [case.probability if tree.foresight is None else case.share for case in cases]
+        )
+        self.counts = goal.cost_weight * likelihood > 0
+        """By period: whether its cost matters."""
+        self.year_costs = np.array([period.cost for period in self.periods])
+        self.upper[self.year_costs] = np.where(self.counts, np.inf, 0)
+        self.lower[self.year_costs] = np.where(self.counts, -self.far, 0)
+        weights = np.array([period.weight for period in self.periods])
+        self.weights = weights * likelihood * self.counts
+        """By period: about the present value of its cost. Under regret the duals say more."""
+        # A shortfall counts alike in every year and case.
+        scale = weights * likelihood.clip(min=LEAST_PENALTY_SHARE) if goal.cost_weight else 1.0
+        self.penalties = np.broadcast_to(goal.penalty * scale, len(weights))
+        if tree.foresight is not None and goal.cost_weight:
+            self.cost[decomposition.regret] = 1 if tree.minimises_regret else goal.penalty
 
-    def solver(self, name: str) -> Solver:
-        slow = self._slow
+        self._built = (
+            np.concatenate(
+                [
+                    np.r_[family.effect / family.scale / family.dimensions, 0] / len(self.periods)
+                    for family in (period.family for period in self.periods)
+                ]
+            )
+            @ decomposition.points
+        )
+        """Gives the share of everything that is built, averaged over years and parameters."""
+
+    def linear_program(self) -> LinearProgram:
+        slow = self.decomposition.slow
+        return replace(slow, cost=self.cost, lower=self.lower, upper=self.upper)
+
+    def solver(self, name: str, program: LinearProgram) -> Solver:
         return Solver(
-            LinearProgram(
-                self.cost, self.lower, self.upper, slow.rows, slow.row_lower, slow.row_upper
-            ),
+            program,
             name,
             primal_feasibility_tolerance=TOLERANCE,
             dual_feasibility_tolerance=TOLERANCE,
         )
 
-    def hold(self, solver: Solver, held: np.ndarray, reward: float = 0.0) -> None:
-        cost = self.cost - reward * self._built
-        cost[: len(held)] = self._penalties * held
-        solver.set_cost(cost)
+    def held(self, choice: Choice) -> np.ndarray:
+        """By case and year: whether the limit holds."""
+        tree = self.decomposition.tree
+        return np.arange(tree.years) < np.take(choice.years, tree.scenario_of)[:, None]
+
+    def cost_of(self, choice: Choice, reward: float = 0.0) -> np.ndarray:
+        """A `reward` for building everything picks the largest sizes among equally good ones."""
+        overloads, cost = self.decomposition.overloads, self.cost - reward * self._built
+        penalties = self.penalties.repeat(overloads.size // len(self.periods))
+        cost[overloads.ravel()] = penalties * self.held(choice).ravel()
+        return np.asarray(cost)
+
+    def bounds_of(self, choice: Choice) -> tuple[np.ndarray, np.ndarray]:
+        parts, lower, upper = self.decomposition, self.lower.copy(), self.upper.copy()
+        upgrades = parts.tree.costs(np.zeros(len(choice.years)), choice.years) / parts.money_unit
+        lower[parts.upgrades] = upper[parts.upgrades] = upgrades
+        if choice.wholes is not None:
+            lower[parts.wholes] = upper[parts.wholes] = choice.wholes
+        return lower, upper
 
     def prices(self, duals: np.ndarray) -> np.ndarray:
-        return np.asarray(self.cost - duals[: self.height] @ self._slow.rows)
-
-    def cost_of(self, solution: Solution) -> float:
-        """Its objective without the penalties."""
-        return float(self.cost @ solution.slow + self.weights @ solution.year_costs)
+        return np.asarray(self.cost - duals[: self.height] @ self.decomposition.slow.rows)

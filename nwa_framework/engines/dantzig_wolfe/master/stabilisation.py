@@ -13,9 +13,9 @@ import numpy as np
 
 from nwa_framework.engines.dantzig_wolfe.master.columns import Mix
 from nwa_framework.engines.dantzig_wolfe.master.cuts import Bound
-from nwa_framework.engines.dantzig_wolfe.master.program import SlowProgram
-from nwa_framework.engines.dantzig_wolfe.structure.decomposition import Decomposition, Period
-from nwa_framework.engines.dantzig_wolfe.year.findings import Trial
+from nwa_framework.engines.dantzig_wolfe.master.program import Choice, SlowProgram
+from nwa_framework.engines.dantzig_wolfe.structure.cases import Period
+from nwa_framework.engines.dantzig_wolfe.year.findings import Cut, Goal, Trial
 from nwa_framework.errors import SolverError
 
 
@@ -49,34 +49,52 @@ YEAR_GAP = 0.02
 """Share of the present gap that the years' own gaps may add up to."""
 YEAR_GAP_RANGE = (0.25, 20.0)
 """The least and most for that, in tolerances, as the first gaps are all penalty."""
+MOST_PENALTY_RATIO = 100
+"""Times the goal's penalty: the most that a year of little weight is solved with."""
+NEGLIGIBLE_WEIGHT = 1e-12
+"""As a share of the year's penalty."""
 UPGRADED = 1e3
 """Times the site's peak: a ceiling that stands for no limit."""
 
 
 class Stabiliser:
-    def __init__(self, decomposition: Decomposition, program: SlowProgram, count: int) -> None:
+    def __init__(self, program: SlowProgram, cuts: list[Cut], count: int) -> None:
         """A round has `count` trials."""
-        self._decomposition, self._program, self._count = decomposition, program, count
+        self._program, self._cuts, self._count = program, cuts, count
         self._share = min(1, count / len(program.periods))
-        self._history: dict[bytes, list[tuple[float, float]]] = defaultdict(list)
-        """For each set of held years: the bound and the gap before each round."""
+        self._history: dict[Choice, list[tuple[float, float]]] = defaultdict(list)
+        """The bound and the gap before each round."""
         self._unsticking, self._has_begun = itertools.cycle(UNSTICKING), False
 
-    def trials(self, held: np.ndarray, bound: Bound, mix: Mix, tolerance: float) -> list[Trial]:
+    def trials(self, choice: Choice, bound: Bound, mix: Mix, tolerance: float) -> list[Trial]:
         program, gap = self._program, mix.objective - bound.objective
-        if program.goal.cost_weight and not self._has_begun:
-            # With no cut the bound says nothing: the first and last year, as the plan has them.
-            self._has_begun = True
-            ends = sorted({0, len(program.periods) - 1})
-            return self._trials(ends, held, mix.slow, program.cost, mix.slow, tolerance)
-        step = self._step(self._history[held.tobytes()], bound.objective, gap)
-        most = MOST_GROWTH * np.maximum(np.abs(self._decomposition.extent), np.abs(mix.slow))
+        if not self._has_begun and (ends := self._ends_of_unknown_families()):
+            # With no cut the bound says nothing, so these are solved as the plan has them.
+            self._has_begun, prices = True, program.cost.copy()
+            prices[program.year_costs] = program.weights
+            return self._trials(ends, choice, mix.slow, prices, mix.slow, tolerance)
+        self._has_begun = True
+        step = self._step(self._history[choice], bound.objective, gap)
+        most = MOST_GROWTH * np.maximum(np.abs(program.decomposition.extent), np.abs(mix.slow))
         slow = mix.slow + (step.sizes * (bound.slow - mix.slow)).clip(-most, most)
         prices = mix.prices + step.prices * (bound.prices - mix.prices)
         exactness = tolerance * float(np.clip(YEAR_GAP * gap / tolerance, *YEAR_GAP_RANGE))
         return self._trials(
-            self._widest_gaps(bound, mix), held, slow, prices, bound.slow, exactness
+            self._widest_gaps(bound, mix), choice, slow, prices, bound.slow, exactness
         )
+
+    def _ends_of_unknown_families(self) -> list[int]:
+        """Of each case that has a family with no cut yet, its first and last year."""
+        known, ends = {cut.family for cut in self._cuts if cut.bounds_cost}, set()
+        periods = self._program.periods
+        for _, own in itertools.groupby(
+            np.flatnonzero(self._program.counts), lambda at: periods[at].case
+        ):
+            first, *_, last = [*(indices := list(own)), indices[-1]]
+            if not (families := {periods[at].family for at in indices}) <= known:
+                known |= families
+                ends |= {int(first), int(last)}
+        return sorted(ends)
 
     def _step(self, history: list[tuple[float, float]], bound: float, gap: float) -> Step:
         history.append((bound, gap))
@@ -95,12 +113,12 @@ class Stabiliser:
 
     def _widest_gaps(self, bound: Bound, mix: Mix) -> list[int]:
         """The years that the two masters value most differently, at the bound's point."""
-        program = self._program
-        by_plan = [
-            slope @ (each.point @ bound.slow)
-            for slope, each in zip(mix.slopes, program.periods, strict=True)
-        ]
-        gaps = (program.weights * (by_plan - bound.year_costs)).clip(min=np.finfo(float).eps)
+        parts = self._program.decomposition
+        sizes = [period.family.dimensions + 1 for period in parts.periods]
+        gaps = np.add.reduceat(
+            mix.slopes * (parts.points @ bound.slow), np.cumsum([0, *sizes[:-1]])
+        )
+        gaps = gaps.clip(min=np.finfo(float).eps)
         chosen = []
         for _ in range(min(self._count, len(gaps))):
             chosen.append(int(gaps.argmax()))
@@ -110,24 +128,33 @@ class Stabiliser:
     def _trials(
         self,
         chosen: list[int],
-        held: np.ndarray,
+        choice: Choice,
         slow: np.ndarray,
         prices: np.ndarray,
         aim: np.ndarray,
         tolerance: float,
     ) -> list[Trial]:
-        program = self._program
-        slow = np.r_[np.where(held, 0, UPGRADED * self._decomposition.peak_mw), slow[len(held) :]]
-        return [
-            Trial(
-                (period := program.periods[index]).family,
-                program.goal,
-                _parameters(period, slow, aim),
-                prices[period.totals] / program.weights[index],
-                tolerance / program.weights.sum(),
+        program, parts, slow = self._program, self._program.decomposition, slow.copy()
+        slow[parts.overloads] = np.where(program.held(choice), 0, UPGRADED * parts.peak_mw)
+        weights = prices[program.year_costs].clip(min=0) * program.counts
+        trials = []
+        for index in chosen:
+            period, weight, penalty = (
+                program.periods[index],
+                weights[index],
+                program.penalties[index],
             )
-            for index in chosen
-        ]
+            parameters, own = _parameters(period, slow, aim), prices[period.totals]
+            most = MOST_PENALTY_RATIO * program.goal.penalty
+            if weight > NEGLIGIBLE_WEIGHT * penalty:
+                goal = Goal(1.0, min(penalty / weight, most))
+                gap = tolerance / weights.sum()
+                trials.append(Trial(period.family, goal, parameters, own / weight, gap))
+            if penalty > most * weight:
+                # Its cost counts for so little that the plan only asks whether the limit holds.
+                gap = tolerance / program.penalties.sum()
+                trials.append(Trial(period.family, Goal.overload(), parameters, own / penalty, gap))
+        return trials
 
 
 def _parameters(period: Period, slow: np.ndarray, aim: np.ndarray) -> np.ndarray:

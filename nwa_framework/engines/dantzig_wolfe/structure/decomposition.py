@@ -1,164 +1,134 @@
-"""The problem as the engine sees it: slow variables, and years that are points of a family."""
+"""A tree as the masters see it: its cases side by side, and the rows that tie them together."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 import scipy.sparse as sp
 
-from nwa_framework.engines.dantzig_wolfe.structure.family import Family
-from nwa_framework.engines.dantzig_wolfe.structure.partition import Block, Partition, partition
-from nwa_framework.engines.dantzig_wolfe.structure.peaks import Peaks
-from nwa_framework.engines.dantzig_wolfe.structure.span import span
-from nwa_framework.engines.diagnosis import running_cost_vector
+from nwa_framework.engines.dantzig_wolfe.structure.cases import Cases, chosen
 from nwa_framework.engines.highs import LinearProgram
-from nwa_framework.engines.memory import release_freed_memory
-from nwa_framework.engines.workers import Workers
-from nwa_framework.model.problem import Problem, tolerated
-
-
-@dataclass(eq=False)
-class Period:
-    """A year, or the whole horizon where years can't be solved apart."""
-
-    family: Family
-    weight: float
-    """The present value of one unit of its family's cost."""
-    point: sp.csr_array
-    """Gives its point from the slow variables."""
-    totals: np.ndarray
-    """Positions of its totals among the slow variables."""
-    years: np.ndarray
-    """Counted from 0."""
+from nwa_framework.model.problem import tolerated
+from nwa_framework.model.tree import Plan, Tree, purchases
 
 
 class Decomposition:
-    """Running cost = `fixed_cost` + `money_unit` × (`slow.cost` @ z + Σ weight × a year's cost).
+    """The tree's objective = `fixed_cost` + `money_unit` × `slow.cost` @ z, with regret beside.
 
-    The slow variables z start with each year's overload, which lifts its ceilings.
+    The slow variables z are those of each case, then each scenario's upgrade cost, and last the
+    worst regret.
     """
 
-    def __init__(self, problem: Problem, workers: Workers, *, by_year: bool) -> None:
-        self.problem, site = problem, problem.site
-        self.years, self.steps = site.years, site.steps
-        self.steps_a_day = round(24 / site.calendar.step_hours)
-        self.peak_mw = float(max(np.abs(site.load).max(), 1e-6))
-        self.slack_mw = float((tolerated(site.limit) - site.limit).min()) / 2
+    def __init__(self, tree: Tree, cases: Cases) -> None:
+        self.tree, self.years = tree, tree.years
+        self.peak_mw, self.money_unit = cases.peak_mw, cases.money_unit
+        self._programs = programs = [cases.programs[case.problem] for case in tree.cases]
+        limits = [case.problem.site.limit for case in tree.cases]
+        self.slack_mw = min(float((tolerated(limit) - limit).min()) for limit in limits) / 2
         """An overload this small is rounding."""
-        demand = sum(peak.price_per_mw for peak in site.prices.peaks) * site.tariff_weight.sum()
-        per_mw = (
-            np.abs(site.energy_cost).sum() + demand + np.abs(site.upgrade_cost).max() / self.peak_mw
-        )
-        self.money_unit = float(per_mw / site.years) or 1.0
-        """About the cost of 1 MW for a year, which keeps the master's numbers near 1."""
-        weights = site.tariff_weight if by_year else np.ones(1)
-        peaks = Peaks(site, (np.ones(1) if by_year else site.tariff_weight) / self.money_unit)
-
-        def cut(number: int) -> Partition:
-            technology = problem.technologies[number]
-            cost = running_cost_vector(problem, technology) / self.money_unit
-            part = partition(technology.matrices, cost, weights, site.steps, by_year)
-            release_freed_memory()
-            return part
-
-        self._parts = parts = workers.map(cut, range(len(problem.technologies)))
-        self.fixed_cost = problem.fixed_bill() + float((site.energy_cost * site.load).sum())
-        for technology in problem.technologies:
-            own = technology.matrices
-            self.fixed_cost += float(
-                site.discount @ own.investment.constant
-                + site.discount[1:] @ own.operating.constant
-                + (site.energy_cost.ravel() * own.load.constant).sum()
-            )
-
-        programs = [_overloads_and_a_one(site.years), *(part.slow for part in parts)]
-        *self._starts, width = np.cumsum([len(program.cost) for program in programs]).tolist()
-        self.slow = _side_by_side(programs)
-        extent = np.concatenate([np.zeros(site.years), [1], *(part.extent for part in parts)])
-        self.extent = np.where(np.isfinite(extent), extent, np.sign(extent) * self.peak_mw)
-        self.periods = workers.one(lambda: self._periods(peaks, weights, width))
+        widths, count = [program.width for program in programs], len(tree.scenarios)
+        self._starts = starts = np.cumsum([0, *widths])
+        self.upgrades, self.regret = starts[-1] + np.arange(count), starts[-1] + count
+        self.overloads = starts[:-1, None] + np.arange(self.years)
+        """Positions by case and year."""
+        width = self.regret + 1
+        self.scenario_of = np.r_[tree.scenario_of.repeat(widths), np.arange(count), 0]
+        self.extent = np.concatenate([*(each.extent for each in programs), np.zeros(count + 1)])
+        self.periods = [
+            period.moved(case, starts[case], width)
+            for case, program in enumerate(programs)
+            for period in program.periods
+        ]
         self.families = list(dict.fromkeys(period.family for period in self.periods))
+        self.points = sp.vstack(
+            [
+                rows
+                for period in self.periods
+                for rows in (period.point, chosen(np.array([period.cost]), width))
+            ],
+            "csr",
+        )
+        """Each period's point and then its cost, from the slow variables."""
 
-    def _periods(self, peaks: Peaks, weights: np.ndarray, width: int) -> list[Period]:
-        one, loads = self.years, []
-        for index, load in enumerate(self.problem.site.load.reshape(len(weights), -1, 1)):
-            pairs = zip(self._parts, self._starts, strict=True)
-            placed = [_placed(part.loads[index], start, width) for part, start in pairs]
-            loads.append(sum(placed, _placed(sp.csr_array(load), one, width)))
-        shapes, load_weights = span(loads)
+        at_zero = LinearProgram.of_variables(*np.zeros((3, count + 1)))
+        slow = LinearProgram.side_by_side([*(program.slow for program in programs), at_zero])
+        self._running = slow.cost * np.r_[tree.shares.sum(axis=0).repeat(widths), 0 * at_zero.cost]
+        """Within each variable's scenario."""
+        self._fixed = tree.shares @ [program.fixed_cost for program in programs]
+        own = self._running.copy()
+        own[self.upgrades] = 1
+        weights = tree.probability * (not tree.minimises_regret)
+        self.fixed_cost = float(weights @ self._fixed)
+        slow = replace(slow, cost=own * weights[self.scenario_of])
 
-        families: dict[tuple[Block, ...], Family] = {}
-        periods = []
-        for index, years in enumerate(np.arange(self.years).reshape(len(weights), -1)):
-            pairs = zip(self._parts, self._starts, strict=True)
-            uses = [(part.uses[index], start) for part, start in pairs if index in part.uses]
-            blocks = tuple(use.block for use, _ in uses)
-            if blocks not in families:
-                families[blocks] = Family(list(blocks), peaks, shapes)
-            family = families[blocks]
-            ceilings = np.zeros((len(peaks.limits), width))
-            ceilings[:, one] = peaks.limits
-            ceilings[np.arange(len(ceilings)), years[peaks.year_of_ceiling]] = 1
-            totals = np.concatenate(
-                [np.zeros(0, int), *(use.totals + start for use, start in uses)]
-            )
-            point = sp.vstack(
-                [
-                    *(_placed(use.parameters, start, width) for use, start in uses),
-                    sp.csr_array(ceilings),
-                    load_weights[index],
-                    sp.eye_array(width, format="csr")[totals],
-                ],
-                "csr",
-            )
-            built = point @ self.extent
-            family.reference = np.where(abs(built) > abs(family.reference), built, family.reference)
-            periods.append(Period(family, float(weights[index]), point, totals, years))
-        return periods
+        places = [each.purchases[0] for each in programs]
+        self._bought = [
+            np.where(each < 0, -1, each + at) for each, at in zip(places, starts[:-1], strict=True)
+        ]
+        self._fix_what_is_committed(slow)
+        is_free = [each.purchases[1] & (each.purchases[0] >= 0) for each in programs]
+        tied: dict[bool, list[sp.csr_array]] = {False: [], True: []}
+        for one, other, is_tied in tree.ties():
+            both = [chosen(self._bought[case][is_tied], width) for case in (one, other)]
+            tied[tree.scenario_of[one] != tree.scenario_of[other]].append(both[0] - both[1])
+            is_free[other] &= ~(is_tied & (self._bought[one] >= 0))
+        self._is_whole = is_free
+        self.wholes = np.concatenate(list(map(np.compress, is_free, self._bought)))
+        """Positions of the whole decisions. Those that are tied to one of them follow it."""
+        slow = _with_equalities(slow, tied[False])
+        self.first_link = slow.rows.shape[0]
+        """The rows from here on are all that links one scenario to another."""
+        self.slow = self._with_regret(_with_equalities(slow, tied[True]), own)
 
-    def running_cost(self, objective: float) -> float:
-        """An objective of the masters, in the study's money."""
+    def _fix_what_is_committed(self, slow: LinearProgram) -> None:
+        if (committed := self.tree.committed) is not None:
+            is_fixed = self.tree.is_before_revealed & (self._bought[0] >= 0)
+            at = self._bought[0][is_fixed]
+            slow.lower[at] = slow.upper[at] = committed[is_fixed]
+
+    def _with_regret(self, slow: LinearProgram, own: np.ndarray) -> LinearProgram:
+        """Each scenario's cost − the regret variable ≤ its optimum alone + the most allowed."""
+        tree = self.tree
+        if tree.foresight is None:
+            return slow
+        slow.upper[self.regret] = np.inf
+        rows = own * (self.scenario_of == np.arange(len(tree.scenarios))[:, None])
+        rows[:, self.regret] = -1
+        most = (tree.foresight + (tree.most_regret or 0) - self._fixed) / self.money_unit
+        return slow.with_rows(sp.csr_array(rows), np.full(len(most), -np.inf), most)
+
+    def in_money(self, objective: float) -> float:
         return self.fixed_cost + objective * self.money_unit
 
-    def reach(self, slow: np.ndarray, year: int) -> int:
-        """The last year, up to `year`, through which these slow values have no overload."""
-        return int(np.argmax(np.r_[slow[:year] > self.slack_mw, True]))
+    def in_unit(self, money: float) -> float:
+        return (money - self.fixed_cost) / self.money_unit
 
-    def plan(self, slow: np.ndarray, operations: Sequence[np.ndarray]) -> list[np.ndarray]:
-        """Each technology's own vector, from the slow values and each period's operation."""
-        vectors = [np.zeros(len(each.matrices.lower)) for each in self.problem.technologies]
-        for vector, part, start in zip(vectors, self._parts, self._starts, strict=True):
-            vector[part.slow_positions] = slow[start : start + len(part.slow_positions)]
-            for index, use in part.uses.items():
-                members = self.periods[index].family.members
-                member = next(each for each in members if each.block is use.block)
-                vector[use.positions] = operations[index][member.variables]
-        return vectors
+    def running_costs(self, slow: np.ndarray) -> np.ndarray:
+        """By scenario, in money."""
+        own = np.bincount(self.scenario_of, self._running * slow)
+        return np.asarray(self._fixed + self.money_unit * own)
 
+    def reach(self, slow: np.ndarray, years: Sequence[int]) -> np.ndarray:
+        """By case: the last year, up to its scenario's, through which it has no overload."""
+        is_over = np.c_[slow[self.overloads] > self.slack_mw, np.ones(len(self.overloads), bool)]
+        return np.minimum(is_over.argmax(axis=1), np.take(years, self.tree.scenario_of))
 
-def _overloads_and_a_one(years: int) -> LinearProgram:
-    lower, upper = np.r_[np.zeros(years), 1], np.r_[np.full(years, np.inf), 1]
-    no_rows = sp.csr_array((0, years + 1))
-    return LinearProgram(np.zeros(years + 1), lower, upper, no_rows, np.zeros(0), np.zeros(0))
+    def wholes_of(self, plan: Plan) -> np.ndarray:
+        bought = map(purchases, (case.problem for case in self.tree.cases), plan)
+        return np.asarray(np.concatenate(list(map(np.compress, self._is_whole, bought))).round())
 
-
-def _side_by_side(programs: list[LinearProgram]) -> LinearProgram:
-    def joined(name: str) -> np.ndarray:
-        return np.concatenate([getattr(program, name) for program in programs])
-
-    rows = sp.csr_array(sp.block_diag([program.rows for program in programs], "csr"))
-    return LinearProgram(
-        joined("cost"),
-        joined("lower"),
-        joined("upper"),
-        rows,
-        joined("row_lower"),
-        joined("row_upper"),
-    )
+    def plan(self, slow: np.ndarray, operations: Sequence[np.ndarray]) -> Plan:
+        """From the slow values and each period's operation."""
+        each = len(operations) // len(self._programs)
+        return [
+            program.values(slow[start:], operations[case * each : (case + 1) * each])
+            for case, (program, start) in enumerate(zip(self._programs, self._starts, strict=False))
+        ]
 
 
-def _placed(matrix: sp.csr_array, start: int, width: int) -> sp.csr_array:
-    """Its columns moved to begin at `start`, among `width` in all."""
-    return sp.csr_array(
-        (matrix.data, matrix.indices + start, matrix.indptr), (matrix.shape[0], width)
-    )
+def _with_equalities(program: LinearProgram, blocks: list[sp.csr_array]) -> LinearProgram:
+    if not blocks:
+        return program
+    rows = sp.vstack(blocks, "csr")
+    rows = rows[np.diff(rows.indptr) > 0]
+    return program.with_rows(rows, *np.zeros((2, rows.shape[0])))

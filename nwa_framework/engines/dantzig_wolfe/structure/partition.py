@@ -9,7 +9,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from nwa_framework.engines.dantzig_wolfe.structure.cone import Cone
-from nwa_framework.engines.dantzig_wolfe.structure.placement import place_rows, place_variables
+from nwa_framework.engines.dantzig_wolfe.structure.placement import (
+    Placement,
+    place_rows,
+    place_variables,
+)
 from nwa_framework.engines.dantzig_wolfe.structure.presolve import (
     Presolved,
     activity_range,
@@ -17,7 +21,7 @@ from nwa_framework.engines.dantzig_wolfe.structure.presolve import (
 )
 from nwa_framework.engines.dantzig_wolfe.structure.span import ROUNDING, span
 from nwa_framework.engines.highs import LinearProgram
-from nwa_framework.model.matrices import Matrices
+from nwa_framework.model.matrices import Affine, Matrices
 
 MOST_TIES = 60
 """Slow variables and totals in one year's block. Cuts close in too slowly on more."""
@@ -66,6 +70,8 @@ class Partition:
     """For each period: MW by step, from the slow variables."""
     uses: dict[int, BlockUse]
     """By period."""
+    capped: sp.csr_array
+    """Its part of each cap's rows, from the slow variables."""
 
 
 class _Shape(NamedTuple):
@@ -91,19 +97,23 @@ class _Piece(NamedTuple):
 
 
 def partition(
-    own: Matrices, cost: np.ndarray, weights: np.ndarray, steps: int, by_year: bool
+    own: Matrices, cost: np.ndarray, weights: np.ndarray, capped: Affine, placement: Placement
 ) -> Partition:
     """A period is a year or else the whole horizon, and `weights` discounts each one's money."""
-    period, step = place_variables(own, steps, by_year)
+    period, step = place_variables(own, placement)
     reduced = presolve(own, period >= 0)
     period, step = period[reduced.fast_at], step[reduced.fast_at]
-    row_period = place_rows(reduced, period, len(weights), steps)
+    row_period = place_rows(reduced, period, len(weights), placement.steps)
     loads = _by_period(own.load.matrix[:, reduced.fast_at], len(weights))
-    groups = _alike_pieces(reduced, period, step, row_period, loads)
-
     slow_at, master_rows = reduced.slow_at, np.flatnonzero(row_period < 0)
+    sums = sp.vstack([reduced.fast[master_rows], capped.matrix[:, reduced.fast_at]], "csr")
+    most_ties = MOST_TIES if placement.by_year else np.inf
+    groups = _alike_pieces(reduced, (period, step, row_period), loads, sums, most_ties)
+
+    capped_slow = sp.hstack([capped.matrix[:, slow_at], sp.csr_array(capped.constant[:, None])])
     bounds = np.hstack([[own.lower[slow_at], own.upper[slow_at]], np.ones((2, 1))])
-    costs, columns, uses = [np.r_[cost[slow_at], 0]], [reduced.slow[master_rows]], {}
+    costs, columns, uses = [np.r_[cost[slow_at], 0]], [], {}
+    columns.append(sp.vstack([reduced.slow[master_rows], capped_slow], "csr"))
     for group in groups:
         block, parameters, worth = _shared_block(group, cost, weights)
         for piece, from_slow, effect in zip(group, parameters, worth, strict=True):
@@ -114,28 +124,27 @@ def partition(
             costs.append(weights[piece.period] * effect[:, [-1]].toarray().ravel())
             columns.append(effect[:, :-1].T.tocsr())
     sides = reduced.row_lower[master_rows], reduced.row_upper[master_rows]
-    slow = LinearProgram(
-        np.concatenate(costs), bounds[0], bounds[1], sp.hstack(columns, "csr"), *sides
-    )
+    rows, height = sp.hstack(columns, "csr"), len(master_rows)
+    slow = LinearProgram(np.concatenate(costs), bounds[0], bounds[1], rows[:height], *sides)
 
     furthest = np.hstack([[bound[slow_at] for bound in reduced.implied], bounds[:, len(slow_at) :]])
     extent = np.where(furthest[1] > 0, furthest[1], furthest[0])
     constant = sp.csr_array(own.load.constant[:, None])
     loads = _by_period(sp.hstack([own.load.matrix[:, slow_at], constant], "csr"), len(weights))
-    if max(map(_filled_columns, loads)) > MOST_TIES:
+    if max(map(_filled_columns, loads)) > most_ties:
         raise Inseparable
-    return Partition(slow, slow_at, extent, loads, uses)
+    return Partition(slow, slow_at, extent, loads, uses, rows[height:])
 
 
 def _alike_pieces(
     reduced: Presolved,
-    period: np.ndarray,
-    step: np.ndarray,
-    row_period: np.ndarray,
+    places: tuple[np.ndarray, np.ndarray, np.ndarray],
     loads: list[sp.csr_array],
+    sums: sp.csr_array,
+    most_ties: float,
 ) -> list[list[_Piece]]:
     """Each period's share of the fast variables and their rows, grouped by shape."""
-    sums = reduced.fast[np.flatnonzero(row_period < 0)]
+    period, step, row_period = places
     groups: list[list[_Piece]] = []
     place = np.zeros(len(period), np.int32)
     for index in np.unique(period).tolist():
@@ -155,7 +164,7 @@ def _alike_pieces(
         else:
             groups.append(alike)
         piece = _Piece(index, shape, reduced.fast_at[mine], reduced.slow[rows], sums[:, mine])
-        if _filled_columns(piece.terms) + np.count_nonzero(np.diff(piece.sums.indptr)) > MOST_TIES:
+        if _filled_columns(piece.terms) + np.count_nonzero(np.diff(piece.sums.indptr)) > most_ties:
             raise Inseparable
         alike.append(piece)
     return groups

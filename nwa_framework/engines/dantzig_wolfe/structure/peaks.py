@@ -56,6 +56,12 @@ class Peaks:
             (-np.ones(steps), self.cell_of_step, np.arange(steps + 1)), (steps, rows.shape[1])
         )
 
+    @property
+    def signature(self) -> bytes:
+        """The same for sites that differ only in their load and in how high their ratings are."""
+        arrays = self.cell_of_step, self.ceiling_of_cell, self._shares, self.prices
+        return b"|".join(each.tobytes() for each in arrays)
+
     def cost(self, cost_weight: float, penalty: float) -> np.ndarray:
         return np.r_[np.zeros(self.cells), cost_weight * self.prices, np.full(self.years, penalty)]
 

@@ -1,5 +1,7 @@
 """Decides from dimensions alone which variables and rows go to a year, and which to the master."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from nwa_framework.engines.dantzig_wolfe.structure.presolve import Presolved
@@ -11,14 +13,22 @@ LONG_ROW = 100
 """Entries that make a row a sum over much of the year, rather than over a day or a stay."""
 
 
-def place_variables(own: Matrices, steps: int, by_year: bool) -> tuple[np.ndarray, np.ndarray]:
+class Placement(NamedTuple):
+    steps: int
+    by_year: bool
+    """Whether a period is a year, or else the whole horizon."""
+    purchases_are_slow: bool
+    """By year they always are."""
+
+
+def place_variables(own: Matrices, placement: Placement) -> tuple[np.ndarray, np.ndarray]:
     """Each variable's period, or -1 if it is slow, and its step within that, or -1."""
-    has_step = (own.year >= 0) & (own.step >= 0)
+    steps, has_step = placement.steps, (own.year >= 0) & (own.step >= 0)
     years = len(own.load.constant) // steps
-    if not by_year:
-        return np.zeros_like(own.year), np.where(
-            has_step, own.year * np.int32(steps) + own.step, -1
-        )
+    if not placement.by_year:
+        period = np.zeros_like(own.year)
+        period[own.purchases[0]] -= placement.purchases_are_slow
+        return period, np.where(has_step, own.year * np.int32(steps) + own.step, -1)
     is_fast = has_step.copy()
     for layout in own.variables.values():
         entries = layout.span.stop - layout.span.start

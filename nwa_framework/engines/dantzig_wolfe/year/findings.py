@@ -66,17 +66,20 @@ class Trial:
 class Cut:
     """`slope @ point` is at most the cost of any year of the family, at any point.
 
-    A feasibility cut is instead at most zero at any point that can be operated.
+    A feasibility cut is instead at most zero at any point that can be operated within its
+    ceilings.
     """
 
     family: Family
     slope: np.ndarray
     step_prices: sp.csr_array | None
-    """The duals of the steps' rows. None for a feasibility cut."""
+    """The duals of the steps' rows, unless the year could not be operated at all."""
+    bounds_cost: bool = False
 
-    @property
-    def bounds_cost(self) -> bool:
-        return self.step_prices is not None
+    @cached_property
+    def vector(self) -> np.ndarray:
+        """Times a point and its cost, it is at most zero."""
+        return np.r_[self.slope, -1.0 * self.bounds_cost]
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +90,10 @@ class Column:
     operation: sp.csr_array
     point: np.ndarray
     cost: float
+
+    @cached_property
+    def vector(self) -> np.ndarray:
+        return np.r_[self.point, self.cost]
 
     @classmethod
     def of(cls, family: Family, parameters: np.ndarray, operation: np.ndarray) -> Self:

@@ -85,7 +85,7 @@ class Pricer:
         perturbation = float((program.cost == 0).mean() < FREE_SHARE)
         for basis, options in self._starts(program, trial, place):
             options["dual_simplex_cost_perturbation_multiplier"] = perturbation
-            solver = Solver(program, "a technology's subproblem", **options)
+            solver = Solver(program, "a technology's subproblem", None, **options)
             solver.start_from(basis, self._keys)
             if (outcome := self._workers.run(solver)) != "unfinished":
                 break

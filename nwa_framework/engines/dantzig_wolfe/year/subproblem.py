@@ -161,7 +161,12 @@ class _Year:
         self._shared.starts.add(trial.place, _Start(days, kept, found.basis))
         step_prices = sp.csr_array((-found.duals[None, family.step_rows]).clip(min=0) * self._unit)
         return Findings(
-            Cut(family, np.r_[slope * self._unit, -trial.prices], step_prices),
+            Cut(
+                family,
+                np.r_[slope * self._unit, -trial.prices],
+                step_prices,
+                trial.goal.cost_weight > 0,
+            ),
             Column.of(family, trial.parameters, found.values[: family.site.start]),
             int(self._days.sum()),
         )

@@ -1,0 +1,174 @@
+"""The solves that answer a study: its objective, and with several cases what it is set against."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from nwa_framework.engines.deadline import OutOfTime
+from nwa_framework.engines.diagnosis import Unsolvable
+from nwa_framework.engines.ledger import Incumbent, Ledger
+from nwa_framework.engines.log import Log
+from nwa_framework.errors import InfeasibleError, SolverError
+from nwa_framework.model.problem import Problem
+from nwa_framework.model.tree import NEVER, Plan, Tree, purchases
+
+Solve = Callable[[Ledger], None]
+REGRET_SLACK = 0.05
+"""Share of the gap by which the regret may pass its least, when the mean cost is minimised."""
+REGRET_SHARE = (1 - REGRET_SLACK) / 2
+"""Of the gap, for each scenario's optimum alone, and again for the least regret against them."""
+ROUNDING = 1e-10
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """Of a solve whose hours nobody reads."""
+
+    years: tuple[int, ...]
+    objective: float
+    total_cost: float
+
+    @classmethod
+    def of(cls, best: Incumbent) -> "Optimum":
+        return cls(best.years, best.objective, best.total_cost)
+
+
+@dataclass
+class Proof:
+    """Filled in as the solves end, so that a stop loses none of them."""
+
+    problem: Problem
+    tree: Tree
+    gap: float
+    full_curve: bool = False
+    log: Log | None = None
+    ledger: Ledger = field(init=False)
+    """On the mean cost. Its best plan is the answer."""
+    regret: Ledger | None = None
+    """On the worst regret, where that comes first."""
+    foresight: dict[str, Optimum] = field(default_factory=dict)
+    never_revealed: Optimum | None = None
+    study_alone: Incumbent | None = None
+    committed: Optimum | None = None
+    """With the early purchases of `study_alone`."""
+    is_compared: bool = False
+    stop_reason: str | None = None
+    """Why the solves ended before they had finished, if they did."""
+    failure: str | None = None
+    """The same, if that was not the user's wish."""
+
+    def __post_init__(self) -> None:
+        self.ledger = Ledger(self.tree, self.gap, self.full_curve, self.log)
+
+    @property
+    def is_proven(self) -> bool:
+        if self._minimises_regret and (self.regret is None or self.regret.unsettled()):
+            return False
+        return not self.ledger.unsettled()
+
+    @property
+    def _minimises_regret(self) -> bool:
+        objective = self.problem.study.uncertainty.objective
+        return objective == "regret" and len(self.tree.scenarios) > 1
+
+    def optimise(self, solve: Solve, fallback: Plan | None = None) -> None:
+        """Raises `InfeasibleError` if a fixed year is out of reach."""
+        if fallback is not None:
+            self.ledger.offer(fallback)
+        if not self._minimises_regret or self.tree.fixed_year is not None:
+            self._settle(self.ledger, solve)
+        if self._minimises_regret:
+            self._least_regret(solve)
+
+    def _least_regret(self, solve: Solve) -> None:
+        if not self.find_foresight(solve, REGRET_SHARE * self.gap):
+            return
+        alone = np.array([each.total_cost for each in self.foresight.values()])
+        tree, first = replace(self.tree, foresight=alone), self.ledger.best
+        self.regret = regret = Ledger(tree, REGRET_SHARE * self.gap, self.full_curve, self.log)
+        if first is not None:
+            regret.offer(first.plan)
+        self._settle(regret, solve)
+        if (best := regret.best) is None:
+            return
+        scale = max(abs(best.total_cost), 1)
+        most = best.objective + REGRET_SLACK * self.gap * scale
+        tree = replace(
+            tree, most_regret=most, regret_rounding=max(ROUNDING, self.gap / 100) * scale
+        )
+        self.ledger = ledger = Ledger(tree, self.gap, False, self.log)
+        ledger.years = [
+            year
+            for year in regret.years
+            if year < regret.first_infeasible and regret.lower_bound(year) <= most
+        ]
+        ledger.offer(best.plan)
+        self._settle(ledger, solve)
+
+    def find_foresight(self, solve: Solve, gap: float) -> bool:
+        for scenario in self.tree.scenarios:
+            if scenario not in self.foresight:
+                best = self.ledger.best if len(self.tree.scenarios) == 1 else None
+                if (best := best or self._optimum(self.tree.alone(scenario), solve, gap)) is None:
+                    return False
+                self.foresight[scenario] = Optimum.of(best)
+        return True
+
+    def plan_for_the_study_alone(self, solve: Solve) -> None:
+        with suppress(InfeasibleError):
+            self.study_alone = self._optimum(Tree.of_one(self.problem), solve, self.gap)
+
+    def compare(self, solve: Solve) -> None:
+        """What the plan gains by waiting, and by heeding the cases at all."""
+        tree = self.regret.tree if self.regret else self.tree
+        if len(tree.scenarios) > 1 and tree.revealed_year <= tree.years:
+            with suppress(InfeasibleError):
+                best = self._optimum(replace(tree, revealed_year=NEVER), solve, self.gap)
+                self.never_revealed = Optimum.of(best) if best else None
+        if self.study_alone is not None:
+            bought = purchases(self.problem, self.study_alone.plan[0])
+            with suppress(InfeasibleError):
+                best = self._optimum(replace(self.tree, committed=bought), solve, self.gap)
+                self.committed = Optimum.of(best) if best else None
+        self.is_compared = self.stop_reason is None
+
+    def _optimum(self, tree: Tree, solve: Solve, gap: float) -> Incumbent | None:
+        self._settle(ledger := Ledger(tree, gap), solve)
+        return None if ledger.unsettled() else ledger.best
+
+    def _settle(self, ledger: Ledger, solve: Solve) -> None:
+        if self.stop_reason is None:
+            with self._keeping_the_best_plan(), _unless_committed(ledger):
+                solve(ledger)
+            with self._keeping_the_best_plan():
+                ledger.audit()
+        tree, year = ledger.tree, ledger.tree.fixed_year
+        if year is not None and year >= ledger.first_infeasible:
+            case = str(tree.cases[ledger.short_case].name) if self.problem.cases else None
+            raise InfeasibleError(year, ledger.first_infeasible, ledger.shortfall_mw or 0.0, case)
+
+    @contextmanager
+    def _keeping_the_best_plan(self) -> Iterator[None]:
+        try:
+            yield
+        except OutOfTime:
+            self.stop_reason = "The time limit came before the gap closed."
+        except KeyboardInterrupt:
+            self.stop_reason = "The solve was interrupted."
+        except (SolverError, MemoryError) as error:
+            if self.ledger.best is None:
+                raise
+            cause = error if isinstance(error, SolverError) else "Memory ran out."
+            self.stop_reason = self.failure = f"The solver failed. {cause}"
+
+
+@contextmanager
+def _unless_committed(ledger: Ledger) -> Iterator[None]:
+    """Purchases that were made for one case may break a cap in another."""
+    try:
+        yield
+    except Unsolvable as error:
+        if ledger.tree.committed is None or error.symptom != "infeasible":
+            raise

@@ -1,0 +1,179 @@
+"""Builds a study's problem, case by case. What cases share is read and built once."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import Any
+
+import linopy
+import numpy as np
+
+from nwa_framework.errors import InputError
+from nwa_framework.model.build import build_technology, strict_arithmetic
+from nwa_framework.model.caps import quantity_units, refuse_broken_caps, refuse_unknown_quantity
+from nwa_framework.model.instances import Configured, configure
+from nwa_framework.model.matrices import to_matrices
+from nwa_framework.model.offer import refuse_another_offer
+from nwa_framework.model.problem import BuiltTechnology, Case, Problem
+from nwa_framework.model.wires import interim_wires
+from nwa_framework.plugin.cases import CaseStudy, case_studies, within
+from nwa_framework.plugin.loading import load_overridden
+from nwa_framework.plugin.registry import Registry
+from nwa_framework.plugin.sizing import SizeAccounts
+from nwa_framework.site.site import Site, build_site
+from nwa_framework.study.base import MAX_CASE_STEPS
+from nwa_framework.study.study import Instance, Study
+from nwa_framework.study.uncertainty import AS_IT_STANDS
+
+MOST_CASES_NAMED = 3
+
+
+def build_problem(study: Study) -> Problem:
+    """Reads a validated study's files and builds each of its technologies, in each case."""
+    builder, wanted = _Builder(Registry(study._plugins)), case_studies(study, load_overridden)
+    site = builder.site(study)
+    _refuse_if_too_large(study, site, len(wanted))
+    alone, cases = builder.problem(study, site), []
+    for each in wanted:
+        with within(each.name):
+            own = builder.case(each) if each.changes else alone
+            refuse_another_offer(alone, own, each.changes)
+        cases.append(Case(each.name, each.scenario_probability, each.share, own))
+    readings, warnings = list(alone.readings), [*alone.warnings, *_idle_warnings(study)]
+    known = {(each.key, each.sha256, str(each.facts)) for each in readings}
+    for case in cases:
+        for read in case.problem.readings:
+            if (identity := (read.key, read.sha256, str(read.facts))) not in known:
+                known.add(identity)
+                readings.append(replace(read, key=f"{read.key} in {case.name}"))
+    warnings += by_case(cases, [case.problem.warnings for case in cases], warnings)
+    return replace(alone, readings=readings, warnings=warnings, cases=cases)
+
+
+def by_case(cases: list[Case], warnings: list[Any], known: list[str]) -> list[str]:
+    """Each warning once, with the cases that gave it unless all did."""
+    givers = defaultdict(list)
+    for case, own in zip(cases, warnings, strict=True):
+        for warning in own:
+            givers[warning].append(str(case.name))
+    lines = []
+    for warning, names in givers.items():
+        if warning not in known:
+            more = len(names) - MOST_CASES_NAMED
+            where = ", ".join(names[:MOST_CASES_NAMED]) + (f" and {more} more" if more > 0 else "")
+            lines.append(warning if len(names) == len(cases) else f"In {where}: {warning}")
+    return lines
+
+
+@dataclass(frozen=True)
+class _Earlier:
+    """A technology that was built, with all that its hooks could see."""
+
+    table: Instance
+    site: Site
+    site_fields_read: frozenset[str]
+    technology: BuiltTechnology
+
+    def serves(self, table: Instance, site: Site) -> bool:
+        return (
+            site.calendar is self.site.calendar
+            and _are_equal(table, self.table)
+            and all(
+                np.array_equal(getattr(site, name), getattr(self.site, name))
+                for name in self.site_fields_read
+            )
+        )
+
+
+class _Builder:
+    def __init__(self, registry: Registry) -> None:
+        self._registry = registry
+        self._read: dict[Any, Any] = {}
+        self._series: dict[int, dict[Any, Any]] = defaultdict(dict)
+        """By calendar."""
+        self._built: dict[str, list[_Earlier]] = defaultdict(list)
+        self._derated: dict[tuple[int, float], BuiltTechnology] = {}
+
+    def site(self, study: Study) -> Site:
+        return build_site(study, self._read)
+
+    def case(self, case: CaseStudy) -> Problem:
+        problem = self.problem(case.study, self.site(case.study))
+        technologies = list(problem.technologies)
+        for index, each in enumerate(technologies):
+            if (share := case.delivered.get(each.instance.name)) is not None:
+                if (id(each), share) not in self._derated:
+                    self._derated[id(each), share] = each.derated(share)
+                technologies[index] = self._derated[id(each), share]
+        return replace(problem, technologies=technologies)
+
+    def problem(self, study: Study, site: Site) -> Problem:
+        instances, readings = configure(
+            study, site, self._registry, self._series[id(site.calendar)]
+        )
+        technologies = [
+            self._technology(each, study.technologies[each.name], site) for each in instances
+        ]
+        readings = [*site.readings, *readings]
+        warnings = [
+            *(warning for reading in readings for warning in reading.warnings),
+            *site.warnings,
+            *(line for instance in instances for line in instance.warnings),
+            *self._registry.problems,
+        ]
+        caps = {f"caps[{index}]": cap for index, cap in enumerate(study.caps)}
+        wires = interim_wires(study, site.steps)
+        problem = Problem(
+            study, site, technologies, readings, list(dict.fromkeys(warnings)), wires, caps
+        )
+        _check_caps(problem)
+        return problem
+
+    def _technology(self, instance: Configured, table: Instance, site: Site) -> BuiltTechnology:
+        for earlier in self._built[instance.name]:
+            if earlier.serves(table, site):
+                return earlier.technology
+        with strict_arithmetic():
+            built = build_technology(instance, site, linopy.Model())
+            sizes = {name: SizeAccounts.of(size) for name, size in built.declarations.sizes.items()}
+            technology = BuiltTechnology(instance, to_matrices(built), sizes, built.context)
+        built.declarations.release()
+        self._built[instance.name].append(_Earlier(table, site, built.site_fields_read, technology))
+        return technology
+
+
+def _are_equal(one: Instance, other: Instance) -> bool:
+    try:
+        return one is other or one == other
+    except ValueError:  # A plugin's parameter is an array.
+        return False
+
+
+def _check_caps(problem: Problem) -> None:
+    study = problem.study
+    quantity_units(problem.parts, study.currency)
+    disabled = [name for name, each in study.technologies.items() if not each.enabled]
+    for key, cap in problem.caps.items():
+        refuse_unknown_quantity(key, cap, problem.parts, any(map(cap.covers, disabled)))
+    refuse_broken_caps(problem.cap_rows, problem.parts)
+
+
+def _idle_warnings(study: Study) -> list[str]:
+    warnings = [
+        f"scenarios.{name} has probability 0, so it must be survived and its costs are not planned."
+        for name, each in study.scenarios.items()
+        if each.probability == 0 and study.uncertainty.objective == "expected"
+    ]
+    if not study.scenarios and study.uncertainty.model_dump(exclude_defaults=True):
+        warnings.append(
+            f"uncertainty: has no effect, as the only scenario is the {AS_IT_STANDS} itself."
+        )
+    return warnings
+
+
+def _refuse_if_too_large(study: Study, site: Site, cases: int) -> None:
+    instances = sum(instance.enabled for instance in study.technologies.values())
+    if (count := cases * site.years * site.steps * max(1, instances)) > MAX_CASE_STEPS:
+        raise InputError(
+            f"scenarios: the study has {count:,} cases times steps times technologies, and the "
+            f"limit is {MAX_CASE_STEPS:,}; keep fewer cases, or raise horizon.step_minutes"
+        )

@@ -1,0 +1,52 @@
+"""What a planner should know about a solved plan."""
+
+from nwa_framework.engines.ledger import Incumbent
+from nwa_framework.engines.proof import Proof
+from nwa_framework.model.builder import by_case
+from nwa_framework.model.problem import Accounts, Problem, Values
+
+
+def plan_warnings(proof: Proof, best: Incumbent) -> list[str]:
+    cases, known = proof.tree.cases, list(proof.problem.warnings)
+    # A case of probability 0 is only survived, and its operation is otherwise arbitrary.
+    likely = [at for at, case in enumerate(cases) if case.probability]
+    own = [_case_warnings(cases[at].problem, best.plan[at], best.accounts[at]) for at in likely]
+    is_cut_short = proof.is_proven and proof.stop_reason and proof.problem.cases
+    return [
+        *filter(None, [proof.failure]),
+        *known,
+        *by_case([cases[at] for at in likely], own, known),
+        *_lead_time_warnings(proof, best),
+        *(
+            ["The plan is proven, but the solve ended before all that it is compared with."]
+            if is_cut_short and not proof.is_compared
+            else []
+        ),
+    ]
+
+
+def _case_warnings(problem: Problem, values: Values, accounts: Accounts) -> list[str]:
+    site, net_load = problem.site, accounts.net_load
+    warnings = list(site.prices.check(net_load))
+    if exporting := int((net_load < -1e-6).sum()):
+        warnings.append(
+            f"Net load is negative in {exporting:,} steps, down to {net_load.min():.3g} MW. "
+            "That export is credited at the full energy price and is not held to the limit."
+        )
+    for technology, own in zip(problem.technologies, values, strict=False):
+        warnings += technology.warnings(own, site)
+    return warnings
+
+
+def _lead_time_warnings(proof: Proof, plan: Incumbent) -> list[str]:
+    lead_time = proof.problem.study.expansion.lead_time_years
+    soonest = min(lead_time, proof.problem.site.years)
+    if plan.expansion_year >= soonest:
+        return []
+    advice = f"Set expansion.year = {soonest} to see what can bridge the wait."
+    if (first_infeasible := (proof.regret or proof.ledger).first_infeasible) <= soonest:
+        advice = f"No plan bridges the wait: year {first_infeasible} stays over the limit."
+    return [
+        f"The upgrade is due at the end of year {plan.expansion_year}, but its lead time means "
+        f"that it can't be ready before the end of year {lead_time}. {advice}"
+    ]

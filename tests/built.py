@@ -1,7 +1,5 @@
 """One technology as matrices, with no engine."""
 
-import linopy
-
 from nwa_framework.model.build import build_technology, strict_arithmetic
 from nwa_framework.model.instances import configure
 from nwa_framework.model.matrices import to_matrices
@@ -17,7 +15,7 @@ def in_linopy(study):
     site = build_site(study)
     (instance,), _ = configure(study, site, Registry(study._plugins))
     with strict_arithmetic():
-        return build_technology(instance, site, linopy.Model())
+        return build_technology(instance, site)
 
 
 def built(plugin=None, *, years=4, caps=(), **keys):

@@ -66,11 +66,10 @@ def blaming(instance: Configured, hook: str) -> Iterator[None]:
         raise instance.plugin.fault(hook, explain(error)) from error
 
 
-def build_technology(
-    instance: Configured, site: Site, model: linopy.Model, prefix: str = ""
-) -> TechnologyModel:
-    """Declares the instance's variables in `model`. Call it under `strict_arithmetic`."""
-    declarations = Declarations(model, prefix)
+def build_technology(instance: Configured, site: Site) -> TechnologyModel:
+    """Builds the instance in a model of its own. Call it under `strict_arithmetic`."""
+    model = linopy.Model()
+    declarations = Declarations(model)
     context = Context(site, instance.parameters, instance.terms, declarations, instance.read_series)
     arguments = {
         "parameters": instance.parameters,

@@ -4,7 +4,6 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Any
 
-import linopy
 import numpy as np
 
 from nwa_framework.errors import InputError
@@ -133,7 +132,7 @@ class _Builder:
             if earlier.serves(table, site):
                 return earlier.technology
         with strict_arithmetic():
-            built = build_technology(instance, site, linopy.Model())
+            built = build_technology(instance, site)
             sizes = {name: SizeAccounts.of(size) for name, size in built.declarations.sizes.items()}
             technology = BuiltTechnology(instance, to_matrices(built), sizes, built.context)
         built.declarations.release()

@@ -158,7 +158,6 @@ class Matrices:
 
 
 def to_matrices(technology: TechnologyModel) -> Matrices:
-    """The matrices of an instance that was built in a model of its own."""
     layouts, columns, count = {}, [], 0
     for name, declared in technology.declarations.variables.items():
         variable = declared.variable

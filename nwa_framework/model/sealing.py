@@ -63,9 +63,7 @@ def sealed(declarations: Declarations) -> Iterator[None]:
         yield
     finally:
         model.__class__ = kind
-    # The monolithic engine shares its model, and comes only after each plugin was built alone.
-    if not declarations.prefix:
-        _refuse_leftovers(declarations)
+    _refuse_leftovers(declarations)
 
 
 def _refuse_leftovers(declarations: Declarations) -> None:

@@ -35,7 +35,6 @@ class InstanceModel:
     """One instance's variables, and the rows that its sizes bring along."""
 
     model: linopy.Model
-    prefix: str
     variables: dict[str, DeclaredVariable] = field(default_factory=dict)
     definitions: dict[str, linopy.Constraint] = field(default_factory=dict)
     """Rows that always hold."""
@@ -74,7 +73,7 @@ class InstanceModel:
             # As an integer it may have bounds of its own, such as 0 where it is not on offer.
             lower, upper = np.maximum(options["lower"], 0), np.minimum(options["upper"], 1)
             options = options | {"binary": False, "integer": True, "lower": lower, "upper": upper}
-        variable = self.model.add_variables(name=self.prefix + name, **options)
+        variable = self.model.add_variables(name=name, **options)
         makes_project = np.full(0 if bought_in is None else len(bought_in), not is_bookkeeping)
         self.variables[name] = DeclaredVariable(
             variable,

@@ -4,7 +4,6 @@ import math
 import re
 from dataclasses import replace
 
-import linopy
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
@@ -98,7 +97,7 @@ def _with_steps_halved(problem: Problem) -> Matrices | None:
     series = {key: values.repeat(2) for key, values in instance.series.items()}
     try:
         with strict_arithmetic():
-            built = build_technology(replace(instance, series=series), site, linopy.Model())
+            built = build_technology(replace(instance, series=series), site)
     except NwaError:
         return None
     return to_matrices(built)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from nwa_framework.errors import InputError
+from nwa_framework.model.books import in_books
 from nwa_framework.model.build import build_technology, strict_arithmetic
 from nwa_framework.model.caps import quantity_units, refuse_broken_caps, refuse_unknown_quantity
 from nwa_framework.model.instances import Configured, configure
@@ -45,7 +46,7 @@ def build_problem(study: Study) -> Problem:
                 known.add(identity)
                 readings.append(replace(read, key=f"{read.key} in {case.name}"))
     warnings += by_case(cases, [case.problem.warnings for case in cases], warnings)
-    return replace(alone, readings=readings, warnings=warnings, cases=cases)
+    return in_books(replace(alone, readings=readings, warnings=warnings, cases=cases))
 
 
 def by_case(cases: list[Case], warnings: list[Any], known: list[str]) -> list[str]:

@@ -108,6 +108,12 @@ class Problem:
     cases: Sequence[Case] = ()
     """Scenario by scenario. Where there are any, this problem is the study as it stands."""
     purchases_are_fixed: bool = False
+    before_books: "Problem | None" = None
+
+    @property
+    def plain(self) -> "Problem":
+        """This case at the tariff and at plain costs, whatever books it is solved in."""
+        return self.before_books or self
 
     @cached_property
     def parts(self) -> dict[str, Matrices]:
@@ -150,7 +156,8 @@ class Problem:
             for each in self.technologies
         ]
         cases = [replace(case, problem=case.problem.derated(delivered)) for case in self.cases]
-        return replace(self, technologies=technologies, cases=cases)
+        plain = self.before_books and self.before_books.derated(delivered)
+        return replace(self, technologies=technologies, cases=cases, before_books=plain)
 
     def unmanaged_load(self) -> np.ndarray:
         """By year and step: the baseline's load before anything is dispatched."""

@@ -16,6 +16,7 @@ from nwa_framework.engines.proof import Proof
 from nwa_framework.errors import SolverError
 from nwa_framework.model.problem import Problem
 from nwa_framework.model.tree import Tree
+from nwa_framework.records.cost_tests import write_up_tests
 from nwa_framework.records.dispatch import build_dispatch
 from nwa_framework.records.figures import Figures
 from nwa_framework.records.futures import hours_by_case, scenario_results
@@ -38,8 +39,10 @@ def assemble(
     bound, duals = known(ledger.overall_bound()), ledger.duals(best.expansion_year)
     gaps = [each.overall_gap() for each in (ledger, proof.regret) if each]
     instances = [each.instance for each in problem.technologies]
+    tests, test_warnings = write_up_tests(plan, without)
     summary = Summary.model_validate(
         own
+        | tests
         | (scenario_results(proof, plan, without, duals) if problem.cases else {})
         | {
             "format_version": FORMAT_VERSION,
@@ -56,7 +59,7 @@ def assemble(
             "caps": _caps(plan),
             "has_whole_decisions": tree.has_whole_decisions,
             "curve": [_curve_point(proof, year) for year in (proof.regret or ledger).years],
-            "warnings": plan_warnings(proof, best),
+            "warnings": [*plan_warnings(proof, best), *test_warnings],
             "inputs": [
                 {key: value for key, value in asdict(reading).items() if key != "warnings"}
                 for reading in problem.readings

@@ -17,9 +17,10 @@ from nwa_framework.study.base import MAX_INSTANCE_STEPS, MAX_STEPS, MAX_STEPS_PE
 from nwa_framework.study.expansion import Expansion
 from nwa_framework.study.load import BlockLoad, Load
 from nwa_framework.study.study import Horizon, Study
+from nwa_framework.tariffs.avoided import Avoided, price_avoided_costs
 from nwa_framework.tariffs.holidays import with_holidays
 from nwa_framework.tariffs.prices import Prices
-from nwa_framework.tariffs.pricing import price_tariff
+from nwa_framework.tariffs.pricing import price_once
 
 SUSPICIOUS_RATIO = 100
 
@@ -47,6 +48,7 @@ class Site:
     warnings: tuple[str, ...]
     carbon_per_mwh: np.ndarray | float = 0.0
     """By step: a price on energy beside the tariff's, which does not escalate."""
+    avoided: Avoided | None = None
 
     @property
     def years(self) -> int:
@@ -96,10 +98,10 @@ def build_site(study: Study, known: dict[Any, Any] | None = None) -> Site:
         warnings += calendar.window_warnings(block.window, f"{key}.window")
         if block.year > years:
             warnings.append(f"{key} arrives after the horizon and is left out.")
-    # A URDB rate's tiers are chosen by the load.
-    if (priced := (read, study.tariff)) not in known or study.tariff.urdb is not None:
-        known[priced] = price_tariff(study.tariff, calendar, np.vstack([base_year, load]))
-    prices = known[priced]
+    pricing = calendar, np.vstack([base_year, load]), known.setdefault((read, "prices"), {})
+    prices = price_once(study.tariff, *pricing)
+    avoided = price_avoided_costs(study.avoided_costs, *pricing) if study.avoided_costs else None
+    priced = [prices, avoided.prices] if avoided else [prices]
     limit = _limit(study.expansion, calendar, warnings)
     warnings += _unit_warnings(study, load)
     if study.expansion.escalation > study.horizon.discount_rate:
@@ -117,8 +119,9 @@ def build_site(study: Study, known: dict[Any, Any] | None = None) -> Site:
         escalation=(1 + study.tariff.escalation) ** np.arange(1.0, years + 1),
         discount=(1 + study.horizon.discount_rate) ** -np.arange(years + 1.0),
         upgrade_spending=_upgrade_spending(study.expansion, study.horizon),
-        readings=(*readings, *prices.readings),
-        warnings=(*warnings, *prices.warnings),
+        readings=(*readings, *(reading for each in priced for reading in each.readings)),
+        warnings=(*warnings, *(line for each in priced for line in each.warnings)),
+        avoided=avoided,
     )
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from nwa_framework.series.on_calendar import read_on_calendar
 from nwa_framework.study.books import AvoidedCosts
 from nwa_framework.study.series import Series
 from nwa_framework.tariffs.prices import Prices
-from nwa_framework.tariffs.pricing import price_tariff
+from nwa_framework.tariffs.pricing import price_once
 
 DIRTIEST_T_PER_MWH = 2
 """Lignite emits about 1.2, so a mean above this is in kg, g/kWh or lb."""
@@ -32,11 +33,18 @@ class Avoided:
         return self.carbon_price_per_t * self.co2_t_per_mwh
 
 
-def price_avoided_costs(costs: AvoidedCosts, calendar: Calendar, load: np.ndarray) -> Avoided:
-    """`load` is in MW by year and step, the base year first."""
-    prices, key = price_tariff(costs, calendar, load), f"{costs.table}.co2_t_per_mwh"
-    if isinstance(costs.co2_t_per_mwh, Series):
-        co2, reading = read_on_calendar(costs.co2_t_per_mwh, key, calendar)
+def price_avoided_costs(
+    costs: AvoidedCosts, calendar: Calendar, load: np.ndarray, known: dict[Any, Any]
+) -> Avoided:
+    """`load` is in MW by year and step, the base year first. `known` is as for `price_once`."""
+    # Cases that differ only in these read the same files.
+    factors = dict.fromkeys(("losses", "co2_t_per_mwh", "carbon_price_per_t", "escalation"), 0)
+    prices = price_once(costs.model_copy(update=factors), calendar, load, known)
+    key = f"{costs.table}.co2_t_per_mwh"
+    if isinstance(series := costs.co2_t_per_mwh, Series):
+        if series not in known:
+            known[series] = read_on_calendar(series, key, calendar)
+        co2, reading = known[series]
         prices = replace(prices, readings=(*prices.readings, reading))
     else:
         co2 = np.full(len(calendar), costs.co2_t_per_mwh)

@@ -1,6 +1,7 @@
 """Turns a tariff into a price for each step and a list of billed peaks."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,16 @@ from nwa_framework.tariffs.holidays import describe_holidays, with_holidays
 from nwa_framework.tariffs.prices import KILO_PER_MEGA, BilledPeak, Prices, ratchet_weight
 from nwa_framework.tariffs.urdb.pricing import price_rate
 from nwa_framework.tariffs.urdb.rate import read_rate
+
+
+def price_once(
+    tariff: Tariff, calendar: Calendar, load: np.ndarray, known: dict[Any, Any]
+) -> Prices:
+    """As `price_tariff`. The prices are kept in `known`, for other cases on this calendar."""
+    # A URDB rate's tiers are chosen by the load.
+    if tariff not in known or tariff.urdb is not None:
+        known[tariff] = price_tariff(tariff, calendar, load)
+    return known[tariff]
 
 
 def price_tariff(tariff: Tariff, calendar: Calendar, load: np.ndarray) -> Prices:

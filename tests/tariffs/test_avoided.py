@@ -17,7 +17,7 @@ LOAD = flat_load(on=JANUARY)
 
 
 def avoided(**keys):
-    return price_avoided_costs(AvoidedCosts(**keys), JANUARY, np.array([LOAD] * 3))
+    return price_avoided_costs(AvoidedCosts(**keys), JANUARY, np.array([LOAD] * 3), {})
 
 
 def with_rate(folder, record, **keys):

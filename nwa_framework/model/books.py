@@ -1,0 +1,71 @@
+"""Restates a problem's costs as its chosen test counts them.
+
+The cheapest plan in those books is the one with the most net benefit on that test.
+"""
+
+from dataclasses import replace
+
+import scipy.sparse as sp
+
+from nwa_framework.model.cost_tests import SITE, TESTS, CostTest, spending_terms
+from nwa_framework.model.matrices import Affine
+from nwa_framework.model.problem import BuiltTechnology, Problem
+
+CO2 = "co2_t"
+"""The quantity of a plugin's that the carbon price applies to."""
+
+
+def in_books(problem: Problem) -> Problem:
+    """The problem and each of its cases. What cases share, they still share."""
+    restated: dict[tuple[int, float], BuiltTechnology] = {}
+    test = TESTS.get(problem.study.objective.test, SITE)
+
+    def restate(plain: Problem) -> Problem:
+        site, carbon_price = plain.site, 0.0
+        if test is not SITE and (avoided := site.avoided) is not None:
+            site = replace(site, prices=avoided.prices, escalation=avoided.escalation)
+            if "carbon" in test.benefits:
+                carbon_price = avoided.carbon_price_per_t
+                site = replace(site, carbon_per_mwh=avoided.carbon_per_mwh)
+        for each in plain.technologies:
+            if (id(each), carbon_price) not in restated:
+                restated[id(each), carbon_price] = _restated(each, test, carbon_price)
+        technologies = [restated[id(each), carbon_price] for each in plain.technologies]
+        cases = [replace(case, problem=restate(case.problem)) for case in plain.cases]
+        alone = replace(plain, cases=())
+        return replace(alone, site=site, technologies=technologies, cases=cases, before_books=alone)
+
+    return restate(problem)
+
+
+def _restated(technology: BuiltTechnology, test: CostTest, carbon_price: float) -> BuiltTechnology:
+    matrices, terms = technology.matrices, technology.instance.terms
+    on_investment = -test.net(spending_terms(terms, investment=1, operating=0))
+    on_operating = -test.net(spending_terms(terms, investment=0, operating=1))
+    investment = _times(matrices.investment, on_investment)
+    operating = _times(matrices.operating, on_operating)
+    if carbon_price and CO2 in matrices.quantities:
+        carbon = _times(matrices.quantities[CO2].amount, carbon_price)
+        # Operation has no year 0, so what is emitted then counts as a cost of building.
+        years = len(carbon.constant)
+        investment = _plus(investment, sp.diags_array([1.0] + [0.0] * (years - 1)), carbon)
+        operating = _plus(operating, sp.eye_array(years - 1, years, k=1), carbon)
+    if investment is matrices.investment and operating is matrices.operating:
+        return technology
+    return replace(
+        technology, matrices=replace(matrices, investment=investment, operating=operating)
+    )
+
+
+def _times(affine: Affine, factor: float) -> Affine:
+    if factor == 1:
+        return affine
+    matrix = affine.matrix * factor
+    matrix.eliminate_zeros()
+    return Affine(matrix, affine.constant * factor)
+
+
+def _plus(affine: Affine, choice: sp.sparray, other: Affine) -> Affine:
+    """With the years of `other` that `choice` picks."""
+    matrix = sp.csr_array(affine.matrix + choice @ other.matrix)
+    return Affine(matrix, affine.constant + choice @ other.constant)

@@ -10,7 +10,7 @@ from nwa_framework.report.page import Table
 WIDTH = 71
 """80 columns, less the headings' own."""
 GAP = "  "
-NARROWEST_HEADING = 8
+NARROWEST_HEADING = 9
 
 
 def aligned(rows: Sequence[Sequence[str]], left: Collection[int] = (0,)) -> Iterator[str]:

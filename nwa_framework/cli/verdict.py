@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
+from nwa_framework.cli import decision as futures
 from nwa_framework.cli.cost_tests import cost_test_lines
 from nwa_framework.cli.layout import aligned, table_lines
 from nwa_framework.records.summary import Case, SizeResult, Summary
-from nwa_framework.report import schedule, words
-from nwa_framework.report.proof import margin
+from nwa_framework.report import quantities, risk, schedule, words
+from nwa_framework.report.decision import Decision
+from nwa_framework.report.page import Table
+from nwa_framework.report.proof import all_built, claim, curve_keys, margin, objective
 from nwa_framework.report.words import Years, plain_money
 
 CATEGORIES = {
@@ -14,29 +17,47 @@ CATEGORIES = {
     "operating": "their operation",
     "energy": "energy",
     "demand": "demand charges",
-    "expansion": "upgrade",
 }
 
 
 def verdict(summary: Summary) -> dict[str, list[str]]:
     """Lines of text, by heading."""
-    sections = {
-        "Upgrade": _upgrade(summary),
-        "Buy": _purchases(summary),
-        "Savings": _savings(summary),
+    decision = Decision(summary, plain_money)
+    if decision.branches:
+        sections = {"Commit": futures.commit(decision), "Then": futures.then(decision)}
+    else:
+        sections = {
+            "Upgrade": _upgrade(decision),
+            "Wires": _interim(decision),
+            "Buy": _purchases(decision),
+        }
+    sections |= {
+        "Caps": _with_note(quantities.caps(decision)),
+        "Savings": _savings(decision),
         **({"Tests": cost_test_lines(summary)} if summary.tests else {}),
-        "Proof": _proof(summary),
+        "Amounts": _with_note(quantities.totals(decision)),
+        "Futures": futures.scenarios(decision),
+        "Sizing": futures.conditions(decision),
+        "Compare": risk.study_alone(decision),
+        "Proof": _proof(decision),
     }
-    return {heading: list(map(words.plain, lines)) for heading, lines in sections.items()}
+    said = {heading: list(map(words.plain, lines)) for heading, lines in sections.items()}
+    return {heading: lines for heading, lines in said.items() if lines}
 
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-def _upgrade(summary: Summary) -> Iterator[str]:
+def _with_note(table: Table) -> Iterator[str]:
+    if table.rows:
+        yield from table_lines(table)
+        yield from filter(None, [table.note])
+
+
+def _upgrade(decision: Decision) -> Iterator[str]:
+    summary, calendar = decision.summary, decision.calendar
     baseline, deferred = summary.baseline, summary.years_deferred
-    calendar = Years.of(summary.study)
     if not summary.upgrade_needed:
         text = f"Not needed within the {summary.expansion_year}-year horizon"
         if baseline.upgrade_needed:
@@ -59,7 +80,7 @@ def _upgrade(summary: Summary) -> Iterator[str]:
             yield f"With its lead time, the decision is already {late} late."
         elif summary.decide_by_year < summary.expansion_year:
             yield f"With its lead time, decide {calendar.when(summary.decide_by_year, 'by')}."
-    if _year_is_fixed(summary):
+    if decision.year_is_fixed:
         yield "The study fixes this year with expansion.year."
 
 
@@ -67,12 +88,30 @@ def _when(case: Case, calendar: Years) -> str:
     return calendar.when(case.expansion_year) + f" ({calendar.name(0)})" * (not case.expansion_year)
 
 
-def _purchases(summary: Summary) -> Iterator[str]:
-    calendar = Years.of(summary.study)
+def _interim(decision: Decision) -> Iterator[str]:
+    if not decision.summary.study["expansion"].get("interim"):
+        return
+    plan, calendar = decision.shown, decision.calendar
+    rows = [
+        (
+            each.name,
+            f"+{words.quantity(each.adds_mw, 'MW')}",
+            decision.money(each.cost),
+            calendar.when(each.year),
+        )
+        for each in sorted(plan.interim, key=lambda each: each.year)
+    ]
+    yield from aligned(rows, left=(0, 3)) if rows else ["No interim project is built."]
+    if otherwise := schedule.dated(plan.baseline.interim, calendar):
+        yield f"With nothing bought: {otherwise}."
+
+
+def _purchases(decision: Decision) -> Iterator[str]:
+    summary, calendar = decision.summary, decision.calendar
     offered = {name: each for name, each in summary.technologies.items() if each.sizes}
     sizes = schedule.bought_sizes(offered)
     bought = dict.fromkeys(each.technology for each in sizes)
-    is_staged = any(len(each.size.schedule) > 1 for each in sizes)
+    is_staged = schedule.is_staged(sizes)
     rows = []
     for name in bought:
         cost = plain_money(offered[name].investment_cost, summary.currency)
@@ -86,16 +125,16 @@ def _purchases(summary: Summary) -> Iterator[str]:
             )
     yield from aligned(rows, left=(0, 3))
     left = ", ".join(name for name in offered if name not in bought)
-    is_final = summary.status == "optimal"
     if not offered:
         yield "Nothing: the study offers nothing to buy."
+    elif not bought and summary.status == "stopped":
+        yield "Nothing so far."
     elif not bought:
-        yield f"Nothing is worth buying (offered: {left})." if is_final else "Nothing so far."
+        yield f"Nothing{' is worth buying' * decision.weighs_only_cost} (offered: {left})."
     elif left:
-        yield f"Not worth buying: {left}." if is_final else f"Not in this plan: {left}."
+        yield f"Not {'worth buying' if decision.weighs_only_cost else 'in this plan'}: {left}."
     if is_staged:
-        table = schedule.by_year("", sizes, calendar)
-        yield from ("", *table_lines(table), table.note)
+        yield from ("", *_with_note(schedule.by_year("", sizes, calendar)))
 
 
 def _remark(size: SizeResult, calendar: Years | None) -> str:
@@ -106,23 +145,34 @@ def _remark(size: SizeResult, calendar: Years | None) -> str:
     return ", ".join(parts)
 
 
-def _savings(summary: Summary) -> Iterator[str]:
+def _savings(decision: Decision) -> Iterator[str]:
+    summary = decision.summary
+    mean = f", averaged over {decision.cases}" * decision.has_cases
     baseline, currency, savings = summary.baseline, summary.currency, summary.savings
     total, beside = plain_money(summary.total_cost, currency), summary.total_cost
     percent = 100 * abs(savings) / baseline.total_cost if baseline.total_cost > 0 else 0
     share = f" ({percent:,.1f} %)" if percent >= 0.05 else ""
     if abs(savings) < 0.5:
-        yield f"None. The total cost is {total} in present value."
+        yield f"None. The total cost is {total} in present value{mean}."
         return
     if savings > 0:
-        yield f"{plain_money(savings, currency)}{share} in present value."
+        yield f"{plain_money(savings, currency)}{share} in present value{mean}."
     else:
-        yield f"None: it costs {plain_money(-savings, currency)}{share} more than buying nothing."
-        yield "Buying nothing is not held to expansion.year or to minimum sizes."
+        yield f"None: it costs {decision.money(-savings)}{share} more than buying nothing{mean}."
+        if not decision.minimises_regret:
+            caps = ", to caps" * bool(summary.caps)
+            yield f"Buying nothing is not held to expansion.year{caps} or to minimum sizes."
+    if decision.branches and baseline.upgrade_needed:
+        earliest = ", at the earliest" * decision.baseline_years_differ
+        due = _when(baseline, decision.calendar)
+        yield f"With nothing bought, the upgrade is due {due}{earliest}."
     pairs = [
         (label, getattr(summary.costs, key), getattr(baseline.costs, key))
         for key, label in CATEGORIES.items()
     ]
+    wires, other_wires = decision.interim_costs
+    upgrade = (summary.costs.expansion - wires, baseline.costs.expansion - other_wires)
+    pairs += [("interim wires", wires, other_wires), ("upgrade", *upgrade)]
     rows = [
         (label, *(plain_money(each, currency, beside) for each in (own, other, other - own)))
         for label, own, other in [*pairs, ("total", summary.total_cost, baseline.total_cost)]
@@ -131,45 +181,47 @@ def _savings(summary: Summary) -> Iterator[str]:
     yield from aligned([("", "plan", "nothing bought", "saved"), *rows])
 
 
-def _proof(summary: Summary) -> Iterator[str]:
-    currency = summary.currency
-    scope = "for this upgrade year" if _year_is_fixed(summary) else "with any upgrade year"
-    if (slack := margin(summary)) is None:
-        yield "None yet: the solve stopped before it had a lower bound."
+def _proof(decision: Decision) -> Iterator[str]:
+    summary = decision.summary
+    scope = "for this upgrade year" if decision.year_is_fixed else "with any upgrade year"
+    if margin(decision) is None:
+        lacking = "settled the regret" if decision.minimises_regret else "had a lower bound"
+        yield f"None yet: the solve stopped before it {lacking}."
     else:
-        yield f"No plan {scope} is cheaper by more than {plain_money(slack, currency)}."
+        yield f"No plan {scope} {claim(decision)}."
     if summary.status == "stopped":
         unsettled = sum(point.status == "open" for point in summary.curve)
         still = f", with {count(unsettled, 'upgrade year')} still open" if unsettled else ""
         yield f"The solve stopped early{still}. This is the best plan so far."
     else:
-        yield from _runner_up(summary)
+        yield from _runner_up(decision)
     for point in summary.curve:
         if point.shortfall_mw is not None:
+            year = decision.calendar.name(point.expansion_year).capitalize()
             yield (
-                f"{_year(summary, point.expansion_year)} is out of reach: "
-                f"{point.shortfall_mw:.3g} MW short with everything built."
+                f"{year} is out of reach{' for the first upgrade' * decision.branches}: "
+                f"{'the hardest case is ' * decision.has_cases}{point.shortfall_mw:.3g} MW short "
+                f"{all_built(summary)}."
             )
 
 
-def _runner_up(summary: Summary) -> Iterator[str]:
+def _runner_up(decision: Decision) -> Iterator[str]:
+    summary, (_, key) = decision.summary, curve_keys(decision)
     rivals = [
-        (point.lower_bound - summary.total_cost, point)
+        (bound - (objective(decision) or 0), point)
         for point in summary.curve
-        if point.lower_bound is not None and point.expansion_year != summary.expansion_year
+        if (bound := getattr(point, key)) is not None
+        and point.expansion_year != summary.expansion_year
     ]
     if not rivals:
         return
     extra, point = min(rivals, key=lambda rival: (rival[0], -rival[1].expansion_year))
-    if extra >= 0.5:
-        yield f"Any other year costs at least {plain_money(extra, summary.currency)} more."
+    first = " for the first upgrade" * decision.branches
+    if extra >= 0.5 and decision.minimises_regret:
+        yield f"Any other year{first} adds at least {decision.money(extra)} to it."
+    elif extra >= 0.5:
+        yield f"Any other year{first} costs at least {decision.money(extra)} more."
     elif point.status == "optimal":
-        yield f"{_year(summary, point.expansion_year)} costs the same, within the gap."
-
-
-def _year(summary: Summary, year: int) -> str:
-    return Years.of(summary.study).name(year).capitalize()
-
-
-def _year_is_fixed(summary: Summary) -> bool:
-    return summary.study["expansion"].get("year") is not None
+        year = decision.calendar.name(point.expansion_year).capitalize()
+        same = "has the same worst regret" if decision.minimises_regret else "costs the same"
+        yield f"{year}{first} {same}, within the gap."

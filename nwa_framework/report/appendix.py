@@ -11,21 +11,43 @@ from nwa_framework.report import tables, words
 from nwa_framework.report.page import Block, Notes, Table
 from nwa_framework.report.view import View
 
-METHOD = (
-    "Every year repeats the base year's calendar, weather and pattern of prices.",
-    "Dispatch knows the whole year ahead, and every technology is there when it is called.",
-    "The limit is on the site's total net load. Voltages and network flows are not studied.",
-    "Sizes can take any value. Money is in real terms, and is paid at the end of each year.",
-)
 UNIT_OF_SUFFIX = {"_kwh_per_kw": "kWh/kW", "_mw": "MW", "_mwh": "MWh", "_minutes": "minutes"}
 OPEN_ROWS = 80
 """With more assumptions than this, each technology's are folded."""
 
 
+def method(view: View) -> list[str]:
+    decision = view.decision
+    within = "Within a case, every" if decision.has_cases else "Every"
+    called = "every technology is there when it is called"
+    if decision.has_cases:
+        called = "every technology delivers what its case says"
+    sizes = "Sizes can take any value"
+    if view.summary.has_whole_decisions:
+        sizes = "Some decisions are whole, such as modules and projects; other sizes take any value"
+    lines = [
+        f"{within} year repeats the base year's calendar, weather and pattern of prices.",
+        f"Dispatch knows the whole year ahead, and {called}.",
+        "The limit is on the site's total net load. Voltages and network flows are not studied.",
+        f"{sizes}. Money is in real terms, and is paid at the end of each year.",
+    ]
+    if decision.branches:
+        lines.append(f"The scenario comes to be known all at once, {decision.known}.")
+    if decision.has_conditions:
+        lines.append(
+            "Each condition is operated as if it came every year, and is weighted by its chance. "
+            "That is cautious about wear and yearly limits on hours in a rare one."
+        )
+    return lines
+
+
 def assumptions(view: View) -> list[Block]:
     frame = tables.assumptions(view)
     if frame.empty:
-        return [Notes("The method", METHOD), 'The study\'s keys are under "study" in summary.json.']
+        return [
+            Notes("The method", method(view)),
+            'The study\'s keys are under "study" in summary.json.',
+        ]
     rest, own = frame, {}
     # The longest first, since one name with a dot in it may begin with another.
     for name in sorted(view.names, key=len, reverse=True):
@@ -35,7 +57,7 @@ def assumptions(view: View) -> list[Block]:
         rest = rest[~inside]
     note = "Defaults are marked. Any key that is not listed is zero, false or empty."
     return [
-        Notes("The method", METHOD),
+        Notes("The method", method(view)),
         _values("The site", rest, note, folded=False),
         *(
             _values(

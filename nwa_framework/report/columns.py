@@ -1,13 +1,14 @@
 """How each column is headed and written: on the page, in the workbook and in a terminal."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from nwa_framework.report import words
+from nwa_framework.report.decision import Decision
 from nwa_framework.report.page import Table
 
 MONEY = "¤"
@@ -48,6 +49,10 @@ class Column:
 
 def _money(label: str) -> Column:
     return Column(label, MONEY, 0)
+
+
+def _yes_or_no(truth: bool) -> str:
+    return "yes" if truth else "no"
 
 
 COLUMNS = {
@@ -104,7 +109,46 @@ COLUMNS = {
     "total_cost": _money("Best plan found"),
     "lower_bound": _money("Lower bound"),
     "shortfall_mw": Column("Shortfall", "MW"),
+    "interim_mw": Column("Interim wires", "MW"),
+    "left_mw": Column("Still over", "MW"),
+    "project": Column("Project", text=str),
+    "built_by": Column("Built in", text=lambda side: f"the {side}"),
+    "adds_mw": Column("Adds", "MW"),
+    "cost": _money("Cost, discounted"),
+    "plan_amount": Column("Plan", decimals=3),
+    "baseline_amount": Column("Baseline", decimals=3),
+    "technologies": Column("Technologies", text=str),
+    "per": Column("Per", text=str),
+    "used": Column("Used", decimals=3),
+    "most": Column("Most", decimals=3),
+    "binds": Column("Binds", text=_yes_or_no),
+    "case": Column("Case", text=str),
+    "scenario": Column("Scenario", text=str),
+    "condition": Column("Condition", text=str),
+    "probability": Column("Probability", decimals=4),
+    "decide_by_year": Column("Order it by", decimals=0, is_year=True),
+    "with_foresight": _money("With foresight, discounted"),
+    "regret": _money("Regret, discounted"),
+    "worst_regret": _money("Worst regret found"),
+    "regret_lower_bound": _money("Its lower bound"),
+    "item": Column("What", text=str),
+    "committed": Column("In every scenario", text=_yes_or_no),
+    "first_year_over": Column("First over the limit", decimals=0, is_year=True),
+    "most_over_mw": Column("Most over, before the upgrade", "MW"),
+    "limit_value": Column("Value of its limit", f"{MONEY}/kW", 2),
 }
+
+
+def columns_for(decision: Decision) -> dict[str, Column]:
+    """With the headings that this result makes mean something else."""
+    columns, labels = dict(COLUMNS), dict[str, str]()
+    if any(decision.interim_costs):
+        categories = CATEGORIES | {"expansion": "Upgrade and interim wires"}
+        columns["category"] = Column("Cost", text=categories.__getitem__)
+        labels |= {f"{case}_expansion": f"{case.title()}: wires" for case in ("plan", "baseline")}
+    if decision.minimises_regret:
+        labels |= {"total_cost": "Mean cost found", "lower_bound": "Its bound, at least regret"}
+    return columns | {key: replace(columns[key], label=label) for key, label in labels.items()}
 
 
 def written(
@@ -113,16 +157,17 @@ def written(
     currency: str,
     *,
     calendar: words.Years = COUNTED,
+    columns: Mapping[str, Column] = COLUMNS,
     exact: bool = False,
     **options: Any,
 ) -> Table:
     """A frame and its index as text. Money shares one scale, such as millions, unless `exact`."""
     frame = frame.reset_index()
-    amounts = frame[[key for key in frame if COLUMNS[str(key)].unit == MONEY]].to_numpy(float)
+    amounts = frame[[key for key in frame if columns[str(key)].unit == MONEY]].to_numpy(float)
     divisor, scaled = (1, currency) if exact else words.money_scale(amounts.flat, currency)
     header, cells, text_columns = [], list[Sequence[str]](), [0]
     for index, (key, values) in enumerate(frame.items()):
-        column = COLUMNS[str(key)]
+        column = columns[str(key)]
         unit = scaled if column.unit == MONEY else column.unit_in(currency)
         header.append(f"{column.label}\n{unit}".strip())
         if column.text is not None:

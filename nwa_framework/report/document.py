@@ -2,24 +2,37 @@
 
 import numpy as np
 
-from nwa_framework.report import appendix, cost_tests, narrative, schedule, tables, words
-from nwa_framework.report.charts import YEAR_CHARTS, evidence, load, money, purchases
+from nwa_framework.report import (
+    appendix,
+    case_tables,
+    cost_tests,
+    decision_section,
+    narrative,
+    quantities,
+    schedule,
+    tables,
+    words,
+)
+from nwa_framework.report.charts import YEAR_CHARTS, evidence, futures, load, money, purchases
 from nwa_framework.report.page import Aside, Block, Chart, Choice, Notes, Page, Section, Table
 from nwa_framework.report.view import View
 
 KIND = "Non-wire alternatives plan"
+MOST_OPEN_ROWS = 12
 
 
 def report_page(view: View) -> Page:
     provenance = view.summary.provenance
+    peaks = futures.peaks if view.decision.has_cases else load.peaks
     return Page(
         title=view.summary.name,
         kind=KIND,
         lead=narrative.recommendation(view),
         headlines=narrative.headlines(view),
-        opening=[*_caution(view), load.peaks(view)],
+        opening=[*_caution(view), peaks(view)],
         sections=[
-            Section("The need", _need(view)),
+            *decision_section.sections(view),
+            Section("The need", [*_need_by_case(view), *_need(view)]),
             Section("The plan", _plan(view)),
             Section("The money", _money(view)),
             *cost_tests.sections(view),
@@ -36,13 +49,16 @@ def report_page(view: View) -> Page:
 
 
 def notebook_card(view: View) -> Page:
-    warnings = view.summary.warnings
+    warnings, decision = view.summary.warnings, view.decision
+    tables_shown = (
+        [decision.then(list(decision.scenarios))] if decision.branches else _technologies(view)
+    )
     return Page(
         title=view.summary.name,
         kind=KIND,
         lead=narrative.recommendation(view),
         headlines=narrative.headlines(view),
-        opening=[*_technologies(view), *([Notes("Warnings", warnings)] if warnings else [])],
+        opening=[*tables_shown, *([Notes("Warnings", warnings)] if warnings else [])],
         sections=[],
     )
 
@@ -64,14 +80,32 @@ def _caution(view: View) -> list[Block]:
     return [Aside("", " ".join(cautions), warning=True)] if cautions else []
 
 
+def _need_by_case(view: View) -> list[Block]:
+    decision = view.decision
+    if not decision.has_cases:
+        return []
+    frame = case_tables.cases(view)
+    names = list(map(decision.case_name, frame.index, frame["condition"]))
+    frame = frame[["first_year_over", "most_over_mw"]].set_axis(names).rename_axis("case")
+    note = "With nothing bought or dispatched, against each case's own limit."
+    return [
+        view.written("The need in each case", frame, note=note, folded=len(frame) > MOST_OPEN_ROWS),
+        f"The rest of this section, and every hourly figure below, is for {decision.shown_case}. "
+        "Every case's hours are in dispatch.nc.",
+        load.peaks(view),
+    ]
+
+
 def _need(view: View) -> list[Block]:
     if not view.years_over:
         return [narrative.need(view)]
-    shown = view.need.loc[view.years_over]
+    shown = tables.need(view).loc[view.years_over]
     held = view.year_to_show <= view.summary.expansion_year
     note = "An event is an unbroken stretch over the limit."
     if held:
         note += " The marked year is the hardest that the plan covers."
+    if view.lift.any():
+        note += " The last two columns are with the plan's interim wires, and the others without."
     strong = [view.years_over.index(view.hardest_year)] if held else []
     title = "Overload in each year that has any"
     return [
@@ -82,16 +116,29 @@ def _need(view: View) -> list[Block]:
 
 def _plan(view: View) -> list[Block]:
     blocks = [narrative.plan(view), *_technologies(view)]
+    if len(wires := case_tables.interim(view)):
+        note = "Each raises every rating from the next year, before the margin."
+        blocks.append(view.written("Interim wires", wires, note=note))
     if view.bought:
-        sizes = schedule.bought_sizes(view.bought)
-        blocks += [purchases.investment(view), purchases.schedule(view)]
-        if any(len(each.size.schedule) > 1 for each in sizes):
-            blocks += schedule.by_year("Purchases by year", sizes, view.calendar).split()
-    return [*blocks, *_drawn(purchases.contributions(view))]
+        blocks.append(purchases.investment(view))
+    if sizes := schedule.steps(view.shown):
+        blocks.append(purchases.schedule(view))
+    if schedule.is_staged(sizes) and not view.decision.has_cases:
+        blocks += schedule.by_year("Purchases by year", sizes, view.calendar).split()
+    return [*blocks, *_drawn(purchases.contributions(view)), *_quantities(view)]
+
+
+def _quantities(view: View) -> list[Block]:
+    decision, blocks = view.decision, list[Block]()
+    if view.summary.caps:
+        blocks.append(quantities.caps(decision))
+    if quantities.of_plugins(view.summary):
+        blocks.append(quantities.totals(decision))
+    return [*blocks, *quantities.by_year(decision).split()]
 
 
 def _technologies(view: View) -> list[Block]:
-    offered, year = view.summary.technologies, view.hardest_year
+    offered, year = view.shown.technologies, view.hardest_year
     if not offered:
         return []
     costs = [(each.investment_cost, each.operating_cost) for each in offered.values()]
@@ -110,14 +157,15 @@ def _technologies(view: View) -> list[Block]:
         rows.append([name, each.type, size, *amounts, *(words.number(mw, decimals) for mw in own)])
     header = ["Technology", "Type", "New size", f"Investment\n{unit}", f"Operation\n{unit}"]
     time = view.clock[step]
+    means = ", as means over the conditions" * view.decision.has_conditions
     net = f", net of the life left after {view.calendar.name(view.years)}" * view.credits_life_left
     return [
         Table(
             "Technologies",
             [*header, "Relief at the peak\nMW", "Greatest relief\nMW"],
             rows,
-            f"Costs are present values{net}. Relief is in {view.calendar.name(year)}, whose "
-            f"binding peak is on {time.day} {time:%B} at {time:%H:%M}.",
+            f"Costs are present values{net}{means}. Relief is in {view.calendar.name(year)}, whose "
+            f"binding peak is on {time.day} {time:%B} at {time:%H:%M}.{load.one_case(view)}",
             text_columns=(0, 1, 2),
             swatches=list(view.colours.values()),
         )
@@ -130,8 +178,10 @@ def _money(view: View) -> list[Block]:
     compared = flows.loc[:, "baseline_total":].assign(plan_total=flows["plan_total"])
     compared = compared[["plan_total", *compared.columns[:-1]]]
     relief = tables.marginal_value(view).dropna()
+    every = f" Money in this section is the mean over the {view.decision.cases}."
+    every *= view.decision.has_cases
     return [
-        narrative.deferral(view),
+        narrative.deferral(view) + every,
         *_benefits(view),
         Aside("Whose books these are", cost_tests.whose_books(view)),
         *_drawn(money.waterfall(view)),
@@ -147,8 +197,10 @@ def _money(view: View) -> list[Block]:
 
 def _benefits(view: View) -> list[Block]:
     value = view.value
+    wires = f"{'Less' if value.interim > 0 else 'More'} spent on interim wires"
     benefits = {
-        "Deferral of the upgrade": value.deferral,
+        "Deferral of the upgrade": value.deferral - value.interim,
+        **({wires: value.interim} if abs(value.interim) >= 0.5 else {}),
         "Lower energy costs": value.energy,
         "Lower demand charges": value.demand,
         "All benefits": value.benefit,
@@ -170,8 +222,9 @@ def _benefits(view: View) -> list[Block]:
         for label, amount in amounts.items()
     ]
     header = ["Against the baseline", f"Present value\n{unit}", "Benefit-cost ratio"]
-    note = "The baseline is the cheapest future without the plan: only the upgrade is bought."
-    return [Table("Benefits and costs", header, rows, note, strong_rows=(3, 5))]
+    note = "The baseline is the best that wires alone can do: no technology is bought."
+    totals = (len(benefits) - 1, len(amounts) - 1)
+    return [Table("Benefits and costs", header, rows, note, strong_rows=totals)]
 
 
 def _year_in_detail(view: View) -> Choice:
@@ -188,9 +241,11 @@ def _year_in_detail(view: View) -> Choice:
 
 def _evidence(view: View) -> list[Block]:
     note = (
-        "Optimal: solved to the target gap. Dominated: its lower bound is above the plan's cost. "
+        "Optimal: solved to the target gap. Dominated: its lower bound shows that it can't win. "
         "Infeasible: no plan holds the limit that long. Open: not settled."
     )
+    if view.decision.branches:
+        note += " The year is that of the scenario which upgrades first."
     curve = tables.curve(view).dropna(axis="columns", how="all")
     chosen = [curve.index.get_loc(view.summary.expansion_year)]
     options = {"note": note, "strong_rows": chosen, "folded": True}

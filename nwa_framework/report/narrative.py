@@ -3,27 +3,25 @@
 import numpy as np
 
 from nwa_framework.records.summary import Case
-from nwa_framework.report import cost_tests, words
+from nwa_framework.report import cost_tests, schedule, words
 from nwa_framework.report.page import Headline
-from nwa_framework.report.proof import margin
-from nwa_framework.report.schedule import size_of
+from nwa_framework.report.proof import all_built, claim, margin
+from nwa_framework.report.schedule import MOST_NAMED
 from nwa_framework.report.view import View
-
-MOST_NAMED = 5
 
 
 def recommendation(view: View) -> list[str]:
     """What to buy, when to upgrade, and what that saves."""
-    return [_purchases(view), _upgrade(view), _savings(view), *cost_tests.lead(view.summary)]
+    if view.decision.branches:
+        steps = [view.decision.commitment(), view.decision.upgrade()]
+    else:
+        steps = [_purchases(view), *_interim(view), _upgrade(view)]
+    return [*steps, _savings(view), *view.decision.only_scenario(), *cost_tests.lead(view.summary)]
 
 
 def headlines(view: View) -> list[Headline]:
     plan, value, currency = view.summary, view.value, view.currency
-    without = f"{_year(view, plan.baseline).lower()} without the plan"
-    if not plan.years_deferred:
-        without = "with or without the plan" if view.bought else "no deferral"
-    if not plan.upgrade_needed:
-        without = f"within {words.count(view.years, 'year')}; {without}"
+    mean = "Mean " * view.decision.has_cases
     otherwise = f"{words.money(plan.baseline.total_cost, currency)} without the plan"
     ratio = (
         f"benefit-cost ratio {words.number(value.ratio, 2)}"
@@ -35,27 +33,42 @@ def headlines(view: View) -> list[Headline]:
             "expansion_year",
             "Upgrade",
             _year(view, plan),
-            without,
+            _upgrade_detail(view),
             plan.expansion_year,
         ),
         Headline(
             "investment",
-            "Investment",
+            f"{mean}investment".capitalize(),
             words.money(plan.costs.investment, currency),
             "net present cost" if view.credits_life_left else "in present value",
             plan.costs.investment,
         ),
         Headline(
-            "savings", "Net benefit", words.money(plan.savings, currency), ratio, plan.savings
+            "savings",
+            f"{mean}net benefit".capitalize(),
+            words.money(plan.savings, currency),
+            ratio,
+            plan.savings,
         ),
         Headline(
             "total_cost",
-            "Total cost",
+            f"{mean}total cost".capitalize(),
             words.money(plan.total_cost, currency),
             otherwise if abs(plan.savings) >= 0.5 else "in present value",
             plan.total_cost,
         ),
     ]
+
+
+def _upgrade_detail(view: View) -> str:
+    plan, decision = view.summary, view.decision
+    otherwise = _year(view, plan.baseline).lower()
+    text = f"{otherwise}{' at the earliest' * decision.baseline_years_differ} without the plan"
+    if decision.years_differ:
+        return f"at the earliest; {otherwise} without the plan"
+    if not (plan.years_deferred or decision.baseline_years_differ):
+        text = "with or without the plan" if view.ever_bought else "no deferral"
+    return text if plan.upgrade_needed else f"within {words.count(view.years, 'year')}; {text}"
 
 
 def the_limit(limit: np.ndarray) -> str:
@@ -87,7 +100,10 @@ def need(view: View) -> str:
 
 
 def plan(view: View) -> str:
-    summary = view.summary
+    summary, opening = view.shown, ""
+    if view.decision.branches and view.summary.uncertainty:
+        name = view.summary.uncertainty.shown_scenario
+        opening = f"This section follows the scenario {name}. "
     offered = [name for name, each in summary.technologies.items() if each.sizes]
     left = [name for name in offered if name not in view.bought]
     if not offered:
@@ -106,47 +122,67 @@ def plan(view: View) -> str:
     elif summary.upgrade_needed and summary.decide_by_year < summary.expansion_year:
         by = view.calendar.when(summary.decide_by_year, "by")
         text += f" Given its lead time, decide on the upgrade {by}."
-    return text
+    if view.summary.study["expansion"].get("interim"):
+        built, otherwise = (
+            schedule.dated(case.interim, view.calendar) or "none"
+            for case in (summary, summary.baseline)
+        )
+        text += f" Of the interim wires it builds {built}; the baseline builds {otherwise}."
+    return opening + text
 
 
 def deferral(view: View) -> str:
-    value, currency, years = view.value, view.currency, view.summary.years_deferred
-    if not years:
-        return "The plan does not move the upgrade, so it earns nothing from deferral." + _beyond(
-            view
-        )
-    shift, worth = words.count(abs(years), "year"), words.money(abs(value.deferral), currency)
-    if not view.summary.upgrade_needed:
-        shift = f"at least {shift}"
-    verb = "is worth" if value.deferral >= 0 else "costs"
-    move = f"Deferring the upgrade by {shift}" if years > 0 else f"Upgrading {shift} early"
-    text = f"{move} {verb} {worth} in present value."
-    if value.deferral_per_kw_year is not None:
+    value, decision, years = view.value, view.decision, view.summary.years_deferred
+    upgrade = value.deferral - value.interim
+    worth = f"{'is worth' if upgrade >= 0 else 'costs'} {decision.money(abs(upgrade))}"
+    worth += f" in present value{' on average' * decision.has_cases}"
+    shifts = {
+        each.expansion_year - each.baseline.expansion_year for each in decision.scenarios.values()
+    }
+    if len(shifts) > 1:
+        span = f"{words.number(min(shifts))} to {words.count(max(shifts), 'year')}"
+        text = f"The plan defers the upgrade by {span}, depending on the scenario. That {worth}."
+    elif not years:
+        text = "The plan does not move the upgrade, so it earns nothing from deferral."
+    else:
+        shift = "at least " * (not view.summary.upgrade_needed) + words.count(abs(years), "year")
+        move = f"Deferring the upgrade by {shift}" if years > 0 else f"Upgrading {shift} early"
+        text = f"{move} {worth}."
+    if abs(value.interim) >= 0.5:
+        way = "less" if value.interim > 0 else "more"
         text += (
-            f" The need in that time adds up to {words.significant(value.kw_years)} kW-years,"
-            f" so that is {words.money(value.deferral_per_kw_year, currency)} per kW-year."
+            f" The plan spends {decision.money(abs(value.interim))} {way} on interim wires than "
+            f"the baseline, so all that it saves on wires is {decision.money(value.deferral)}."
+        )
+    if value.kw_years and value.deferral_per_kw_year is not None:
+        beyond = ", beyond the interim wires," * bool(view.lift.any())
+        text += (
+            f" The need in that time{beyond} adds up to {words.significant(value.kw_years)} "
+            f"kW-years, so that is {decision.money(value.deferral_per_kw_year)} per kW-year."
         )
     return text + _beyond(view)
 
 
 def proof(view: View) -> str:
-    summary, currency = view.summary, view.currency
-    if (slack := margin(summary)) is None:
-        return "The solve stopped before it had a lower bound, so a cheaper plan may exist."
+    summary = view.summary
+    if margin(view.decision) is None:
+        lacking = "settled the regret" if view.decision.minimises_regret else "had a lower bound"
+        return f"The solve stopped before it {lacking}, so {_better(view)} plan may exist."
     scope = " with this upgrade year" if view.year_is_fixed else ", whatever its upgrade year,"
-    text = f"The solve proves that no plan{scope} is cheaper by more than "
-    text += words.money(slack, currency)
-    if (gap := summary.gap or 0) >= 1e-6:
-        text += f", or {words.percent(gap)} of the total"
+    text = f"The solve proves that no plan{scope} {claim(view.decision)}"
+    if (gap := summary.gap or 0) >= 1e-6 and not view.decision.minimises_regret:
+        text += f", or {words.percent(gap)} of the {'mean ' * view.decision.has_cases}total cost"
     text += "."
     if summary.status == "stopped":
         text += " The solve was stopped before it had settled every year."
     for point in summary.curve:
         if point.shortfall_mw is not None:
             year = view.calendar.name(point.expansion_year)
+            short = words.quantity(point.shortfall_mw, "MW")
+            every = " in every scenario" * view.decision.branches
             text += (
-                f" The upgrade can't wait until the end of {year}: with "
-                f"everything built, that year is {words.quantity(point.shortfall_mw, 'MW')} short."
+                f" The upgrade can't wait until the end of {year}{every}: {all_built(summary)}, "
+                f"that year is {short} short{' in the hardest case' * view.decision.has_cases}."
             )
     return text
 
@@ -158,23 +194,43 @@ def _purchases(view: View) -> str:
             return "Buy nothing: the study offers nothing to buy."
         if summary.status == "stopped":
             return "No purchase had been found to pay when the solve was stopped."
+        if not view.decision.weighs_only_cost:
+            return f"Buy nothing: no purchase{' within the caps' * bool(summary.caps)} does better."
         return "Buy nothing: no technology on offer saves more than it costs."
     names = list(bought)
     if len(names) > MOST_NAMED:
         names = sorted(names, key=lambda name: -bought[name].investment_cost)[: MOST_NAMED - 1]
-    items = [f"{name} ({size_of(bought[name])})" for name in names]
+    items = [f"{name} ({schedule.size_of(bought[name])})" for name in names]
     if len(names) < len(bought):
         items.append(f"{len(bought) - len(names)} other technologies")
-    cost = words.money(sum(each.investment_cost for each in bought.values()), view.currency)
+    invested = sum(summary.technologies[name].investment_cost for name in bought)
+    cost = words.money(invested, view.currency)
+    if any(
+        abs(each.costs.investment - summary.costs.investment) >= 0.5
+        for each in view.decision.scenarios.values()
+    ):
+        cost = f"an average of {cost}"
     if not view.dispatch["technology_investment"].to_numpy()[:, 1:].any():
         return f"Invest {cost} in {words.listed(items)}."
     net = f", net of the life left after {view.calendar.name(view.years)}" * view.credits_life_left
     return f"Invest in {words.listed(items)}, for {cost} in present value{net}."
 
 
+def _interim(view: View) -> list[str]:
+    projects = view.shown.interim
+    if len(projects) >= MOST_NAMED:
+        adds = words.quantity(sum(each.adds_mw for each in projects), "MW")
+        return [f"Raise the limit by {adds} with {len(projects)} interim wires projects."]
+    return [f"Raise the limit with {schedule.dated(projects, view.calendar)}."] if projects else []
+
+
 def _upgrade(view: View) -> str:
     plan, baseline, limit = view.summary, view.summary.baseline, the_limit(view.limit)
     name, when = view.calendar.name, view.calendar.when
+    if view.decision.has_cases:
+        limit = "the limit in every case"
+    elif view.lift.any() or view.baseline_lift.any():
+        limit = "the limit"
     if not plan.upgrade_needed:
         text = f"The load stays within {limit} through {name(view.years)}, the last studied,"
         if baseline.upgrade_needed:
@@ -189,33 +245,50 @@ def _upgrade(view: View) -> str:
         shift = words.count(abs(plan.years_deferred), "year")
         way = "later" if plan.years_deferred > 0 else "earlier"
         return f"{text}, which is {shift} {way} than without the plan."
+    if view.decision.has_cases or view.lift.any() or view.baseline_lift.any():
+        return f"{text}, the same as without the plan."
     if baseline.expansion_year + 1 not in view.years_over:
         return f"{text}, since waiting would cost more."
     return f"{text}, because the load passes {limit} in {name(plan.expansion_year + 1)}."
 
 
 def _savings(view: View) -> str:
-    plan, currency = view.summary, view.currency
+    plan, decision = view.summary, view.decision
     if abs(plan.savings) < 0.5:
-        text = f"The total cost is {words.money(plan.total_cost, currency)} in present value"
+        text = f"the total cost is {decision.money(plan.total_cost)}"
     else:
         verb = "saves" if plan.savings > 0 else "adds"
-        text = f"That {verb} {words.money(abs(plan.savings), currency)} in present value"
-    text += f" over {words.count(view.years, 'year')}"
+        subject = "the plan" if decision.has_cases else "that"
+        text = f"{subject} {verb} {decision.money(abs(plan.savings))}"
+    text += f" in present value over {words.count(view.years, 'year')}"
+    if decision.has_cases:
+        text = f"averaged over {decision.cases}, {text}"
+    text = text[0].upper() + text[1:]
     if plan.status == "stopped":
-        return f"{text}, but the solve was stopped early and a cheaper plan may exist."
+        return f"{text}, but the solve was stopped early and {_better(view)} plan may exist."
     scope = "plan for that year" if view.year_is_fixed else "plan"
-    if plan.savings <= -0.5 and not view.year_is_fixed:
-        scope = "plan with the required sizes"
-    within = words.money(margin(plan) or 0, currency)
-    return f"{text}, and on the study's assumptions no {scope} is cheaper by more than {within}."
+    if plan.savings <= -0.5 and not (view.year_is_fixed or decision.minimises_regret):
+        scope = (
+            "plan within the caps and required sizes"
+            if plan.caps
+            else "plan with the required sizes"
+        )
+    return f"{text}, and on the study's assumptions no {scope} {claim(decision)}."
+
+
+def _better(view: View) -> str:
+    return "a better" if view.decision.minimises_regret else "a cheaper"
 
 
 def _beyond(view: View) -> str:
-    if view.summary.upgrade_needed:
+    plans: list[Case] = [*view.decision.scenarios.values()] or [view.summary]
+    if not (outlasting := [each for each in plans if not each.upgrade_needed]):
         return ""
-    if view.summary.costs.expansion:
-        return f" The upgrade is still charged, at the end of {view.calendar.name(view.years)}."
+    if any(
+        each.costs.expansion - sum(own.cost for own in each.interim) >= 0.5 for each in outlasting
+    ):
+        subject = "An upgrade that is not needed" if view.summary.upgrade_needed else "The upgrade"
+        return f" {subject} is still charged, at the end of {view.calendar.name(view.years)}."
     return " Nothing is charged for an upgrade after the horizon."
 
 

@@ -46,6 +46,8 @@ class Table:
     """Closed on screen until it is asked for; always printed."""
     widths: Sequence[int] = ()
     """Percent for each column, so that tables of one kind line up."""
+    compact: bool = False
+    """Only as wide as its columns need, so that the eye can follow a short row."""
 
     def split(self, most: int = 9) -> list["Table"]:
         """As tables that fit on paper: the first column, and at most so many others."""

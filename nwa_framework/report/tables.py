@@ -7,8 +7,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from nwa_framework.report import case_tables
 from nwa_framework.report.cost_tests import participants, test_terms, tests
 from nwa_framework.report.need import overload
+from nwa_framework.report.proof import curve_keys
 from nwa_framework.report.view import View
 
 TableName = Literal[
@@ -25,6 +27,13 @@ TableName = Literal[
     "tests",
     "test_terms",
     "participants",
+    "interim",
+    "quantities",
+    "caps",
+    "scenarios",
+    "decisions",
+    "cases",
+    "case_quantities",
 ]
 
 
@@ -36,14 +45,21 @@ class Entry(NamedTuple):
 
 def summary(view: View) -> pd.DataFrame:
     plan, value, present = view.summary, view.value, f"{view.currency}, present value"
+    decision, uncertainty = view.decision, plan.uncertainty
+    present = f"{view.currency}, mean present value" if decision.has_cases else present
+    earliest = ", at the earliest" * decision.branches
     decide_by = plan.decide_by_year if plan.upgrade_needed else None
     entries = {
-        "expansion_year": Entry("Last year on today's equipment", plan.expansion_year, "year"),
+        "expansion_year": Entry(
+            f"Last year on today's equipment{earliest}", plan.expansion_year, "year"
+        ),
         "baseline_expansion_year": Entry(
             "The same, without the plan", plan.baseline.expansion_year, "year"
         ),
-        "years_deferred": Entry("Deferral", plan.years_deferred, "years"),
-        "decide_by_year": Entry("Decide on the upgrade by", decide_by, "year"),
+        "years_deferred": Entry(
+            f"Deferral{' of that year' * decision.branches}", plan.years_deferred, "years"
+        ),
+        "decide_by_year": Entry(f"Decide on the upgrade by{earliest}", decide_by, "year"),
         "total_cost": Entry("Total cost with the plan", plan.total_cost, present),
         "baseline_total_cost": Entry("Total cost without it", plan.baseline.total_cost, present),
         "deferral_benefit": Entry("Benefit of deferring the upgrade", value.deferral, present),
@@ -64,18 +80,32 @@ def summary(view: View) -> pd.DataFrame:
         "lower_bound": Entry("Lower bound on total cost", plan.lower_bound, present),
         "gap": Entry("Gap to that bound", plan.gap, "share of total cost"),
     }
+    if uncertainty:
+        worst = f"{view.currency}, present value"
+        entries |= {
+            "worst_regret": Entry("Worst regret", plan.worst_regret, worst),
+            "value_of_information": Entry("Value of knowing", plan.value_of_information, present),
+            "value_of_waiting": Entry(
+                "Value of waiting",
+                uncertainty.value_of_waiting,
+                worst if decision.minimises_regret else present,
+            ),
+        }
     frame = pd.DataFrame(list(entries.values()), index=pd.Index(list(entries), name="key"))
     return frame.astype({"value": float})
 
 
 def need(view: View) -> pd.DataFrame:
-    return view.need.copy()
+    if not view.lift.any():
+        return view.need.copy()
+    left = overload(view.need["over_limit_mw"].to_numpy(), view.lift)
+    return view.need.assign(interim_mw=view.lift, left_mw=left)
 
 
 def technologies(view: View) -> pd.DataFrame:
     """A row for each size. A technology's costs stand on its first row, so that they add up."""
     rows = []
-    for name, each in view.summary.technologies.items():
+    for name, each in view.shown.technologies.items():
         costs = (each.investment_cost, each.operating_cost)
         sizes = [(key, own.size, own.existing, own.unit) for key, own in each.sizes.items()]
         for size in sizes or [("", np.nan, np.nan, "")]:
@@ -88,7 +118,7 @@ def technologies(view: View) -> pd.DataFrame:
 def schedule(view: View) -> pd.DataFrame:
     rows = [
         (purchase.year, name, key, purchase.added, size.unit, purchase.replacement)
-        for name, each in view.summary.technologies.items()
+        for name, each in view.shown.technologies.items()
         for key, size in each.sizes.items()
         for purchase in size.schedule
     ]
@@ -132,7 +162,7 @@ def contributions(view: View) -> pd.DataFrame:
     rows = []
     for year in range(1, view.summary.expansion_year + 1):
         step = view.binding_step(year)
-        over = float(overload(view.unmanaged[year - 1, step], view.limit[step]))
+        over = float(overload(view.unmanaged[year - 1, step], view.limit_in(year)[step]))
         pairs = zip(view.names, view.relief(year, step), strict=True)
         rows += [(year, view.clock[step], over, name, relief) for name, relief in pairs]
     columns = ["year", "time", "over_limit_mw", "technology", "relief_mw"]
@@ -154,9 +184,12 @@ def marginal_value(view: View) -> pd.DataFrame:
 
 
 def curve(view: View) -> pd.DataFrame:
-    numbers = ["total_cost", "lower_bound", "shortfall_mw"]
+    numbers = [
+        *dict.fromkeys([*curve_keys(view.decision), "total_cost", "lower_bound"]),
+        "shortfall_mw",
+    ]
     frame = pd.DataFrame([point.model_dump() for point in view.summary.curve])
-    frame = frame.set_index("expansion_year")[["status", *numbers]]
+    frame = frame.set_index("expansion_year").reindex(columns=["status", *numbers])
     return frame.astype(dict.fromkeys(numbers, float))
 
 
@@ -191,5 +224,12 @@ TABLES: dict[str, Callable[[View], pd.DataFrame]] = {
         tests,
         test_terms,
         participants,
+        case_tables.interim,
+        case_tables.quantities,
+        case_tables.caps,
+        case_tables.scenarios,
+        case_tables.decisions,
+        case_tables.cases,
+        case_tables.case_quantities,
     )
 }

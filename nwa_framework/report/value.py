@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Self
 
-import pandas as pd
+import numpy as np
 
-from nwa_framework.records.summary import Summary
+from nwa_framework.report.decision import Decision
 
 CENT = 0.005
 
@@ -13,23 +13,29 @@ CENT = 0.005
 @dataclass(frozen=True)
 class Value:
     deferral: float
+    """All that is saved on wires."""
+    interim: float
+    """The part of that which is saved on interim wires."""
     energy: float
     demand: float
     cost: float
     """What the technologies add in investment and operation."""
-    kw_years: float
-    """The sum of each deferred year's greatest overload."""
+    kw_years: float | None
+    """The sum of each deferred year's greatest overload. None where each case has its own."""
 
     @classmethod
-    def of(cls, summary: Summary, need: pd.DataFrame) -> Self:
+    def of(cls, decision: Decision, over_mw: np.ndarray) -> Self:
+        """`over_mw` is by year, and beyond the plan's interim wires."""
+        summary = decision.summary
         plan, baseline = summary.costs, summary.baseline.costs
-        deferred = need.loc[summary.baseline.expansion_year + 1 : summary.expansion_year]
+        deferred = over_mw[summary.baseline.expansion_year : summary.expansion_year]
         return cls(
             deferral=baseline.expansion - plan.expansion,
+            interim=decision.interim_costs[1] - decision.interim_costs[0],
             energy=baseline.energy - plan.energy,
             demand=baseline.demand - plan.demand,
             cost=plan.investment + plan.operating - baseline.investment - baseline.operating,
-            kw_years=1000 * float(deferred["over_limit_mw"].sum()),
+            kw_years=None if decision.has_cases else 1000 * float(deferred.sum()),
         )
 
     @property

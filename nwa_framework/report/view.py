@@ -9,10 +9,13 @@ import pandas as pd
 
 from nwa_framework.records.record import Record
 from nwa_framework.records.summary import TechnologyResult
-from nwa_framework.report import style, words
-from nwa_framework.report.columns import written
-from nwa_framework.report.need import ROUNDING_MW, need_by_year
+from nwa_framework.report import style
+from nwa_framework.report.cases import peaks_by_case
+from nwa_framework.report.columns import Column, columns_for, written
+from nwa_framework.report.decision import Decision
+from nwa_framework.report.need import ROUNDING_MW, need_by_year, overload
 from nwa_framework.report.page import Table
+from nwa_framework.report.schedule import bought_sizes
 from nwa_framework.report.style import Figure
 from nwa_framework.report.value import Value
 
@@ -30,12 +33,16 @@ class Layer:
 
 
 class View:
-    """Loads are in MW, by year from 1 and by step."""
+    """Loads are in MW, by year from 1 and by step.
+
+    With scenarios or conditions, hours and sizes are those of `shown`, and `summary` has means.
+    """
 
     def __init__(self, record: Record) -> None:
         self.summary, self.dispatch = record.summary, record.dispatch
         self.currency = self.summary.currency
-        self.calendar = words.Years.of(self.summary.study)
+        self.decision = Decision(self.summary)
+        self.calendar, self.shown = self.decision.calendar, self.decision.shown
         self.names = list(self.summary.technologies)
         self.unmanaged = self.dispatch["unmanaged_load"].to_numpy()
         self.baseline = self.dispatch["baseline_net_load"].to_numpy()
@@ -46,7 +53,12 @@ class View:
         self.step_hours = float(self.dispatch.attrs["step_hours"])
         self.years = len(self.net)
         self.limit_varies = bool(np.ptp(self.limit))
-        self.year_is_fixed = self.summary.study["expansion"].get("year") is not None
+        self.year_is_fixed = self.decision.year_is_fixed
+        lifts = np.zeros((2, self.years))
+        if "limit_lift" in self.dispatch:
+            lifts = self.dispatch["limit_lift"].sel(case=["plan", "baseline"]).to_numpy()
+        self.lift, self.baseline_lift = lifts
+        """By year: the MW that interim wires add to the limit."""
         self._drawn = self.dispatch["technology_load"].to_numpy()
         self._at_rest = self.dispatch["technology_unmanaged_load"].to_numpy()
 
@@ -56,15 +68,30 @@ class View:
 
     @cached_property
     def value(self) -> Value:
-        return Value.of(self.summary, self.need)
+        left = overload(self.need["over_limit_mw"].to_numpy(), self.lift)
+        return Value.of(self.decision, left)
+
+    @cached_property
+    def case_peaks(self) -> pd.DataFrame:
+        return peaks_by_case(self.dispatch)
+
+    @cached_property
+    def columns(self) -> dict[str, Column]:
+        return columns_for(self.decision)
 
     @cached_property
     def bought(self) -> dict[str, TechnologyResult]:
         return {
             name: each
-            for name, each in self.summary.technologies.items()
+            for name, each in self.shown.technologies.items()
             if any(size.size for size in each.sizes.values())
         }
+
+    @cached_property
+    def ever_bought(self) -> set[str]:
+        """In any scenario."""
+        plans = (each.technologies for each in self.decision.scenarios.values())
+        return {*self.bought, *(own.technology for each in plans for own in bought_sizes(each))}
 
     @cached_property
     def baseline_is_managed(self) -> bool:
@@ -98,12 +125,18 @@ class View:
         return self.hardest_year
 
     def written(self, title: str, frame: pd.DataFrame, **options: Any) -> Table:
-        return written(title, frame, self.currency, calendar=self.calendar, **options)
+        return written(
+            title, frame, self.currency, calendar=self.calendar, columns=self.columns, **options
+        )
 
     def year_axis(self, first: int, last: int, title: str = "Year", **settings: Any) -> Figure:
         """For traces whose years have been through `calendar.number`."""
         ends = self.calendar.number(first), self.calendar.number(last)
         return style.year_axis(*ends, title, **settings)
+
+    def limit_in(self, year: int) -> np.ndarray:
+        """With the plan's interim wires."""
+        return self.limit + self.lift[year - 1]
 
     def relief(self, year: int, steps: int | slice) -> np.ndarray:
         """By technology: how far it lowers the load from what it would draw at rest."""
@@ -126,10 +159,10 @@ class View:
 
     @cached_property
     def layers(self) -> list[Layer]:
-        """The technologies that are bought or that change the load."""
+        """The technologies that are ever bought or that change the load."""
         layers, others = [], []
         for index, name in enumerate(self.names):
-            if self._most_relief[index] <= ROUNDING_MW and name not in self.bought:
+            if self._most_relief[index] <= ROUNDING_MW and name not in self.ever_bought:
                 continue
             if self.colours[name] == style.OTHER:
                 others.append(index)

@@ -30,6 +30,10 @@ class Years:
         """Such as "year 4" or "2030", for a sentence."""
         return f"year {year}" if self.base_year is None else str(self.number(year))
 
+    def cell(self, year: int) -> str:
+        """Such as "now", "4" or "2030", for a table of what to do."""
+        return str(self.number(year)) if year else "now"
+
     def when(self, year: int, preposition: str = "at") -> str:
         """Such as "now", "at the end of year 4" or "by the end of 2030"."""
         return f"{preposition} the end of {self.name(year)}" if year else "now"
@@ -107,6 +111,11 @@ def amount(value: float, divisor: float) -> str:
 
 def percent(share: float) -> str:
     return quantity(float(f"{100 * share:.2g}"), "%")
+
+
+def chance(probability: float) -> str:
+    """In percent, without the sign."""
+    return significant(100 * probability)
 
 
 def count(many: float, noun: str) -> str:

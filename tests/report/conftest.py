@@ -82,7 +82,34 @@ def fortnight():
     return load
 
 
+def futures(**overrides):
+    """With no bills. At 10 % the peak is 9.9, 10.8, 11.7, and at 1 % it never passes the limit."""
+    rates = {"slow": 0.01, "fast": 0.1}
+    scenarios = {name: {"set": {"load.growth.rate": rate}} for name, rate in rates.items()}
+    settings = {"tariff": {}, "scenarios": scenarios}
+    return yard({"chiller": trim(build="staged")}, **settings | overrides)
+
+
+TRANSFER = [{"name": "Transfer", "adds_mw": 0.5, "cost": 110_000}]
+OUTAGE = {"outage": {"probability": 0, "set": {"expansion.limit_mw": 9.5}}}
+BLACKOUT = {"type": "unserved_energy", "cost_per_kwh": 10, "max_mw": 0}
+SHEDDING = {"expansion.limit_mw": 10.5, "technologies.lost.max_mw": 9}
+
 STUDIES = {
+    "interim": lambda: yard(tariff={}, expansion__interim=TRANSFER),
+    "capped": lambda: yard(caps=[{"quantity": "outlay", "per": "horizon", "most": 350_000}]),
+    "revealed": lambda: futures(uncertainty__revealed_year=2),
+    "never revealed": futures,
+    "long lead": lambda: futures(uncertainty__revealed_year=2, expansion__lead_time_years=1),
+    "regret": lambda: futures(uncertainty={"revealed_year": 2, "objective": "regret"}),
+    "outage": lambda: yard(tariff={}, conditions=OUTAGE),
+    "unserved": lambda: yard(
+        {"lost": BLACKOUT},
+        tariff={},
+        expansion__limit_mw=12,
+        conditions={"outage": {"probability": 0.1, "set": SHEDDING}},
+    ),
+    "stopped futures": lambda: futures(uncertainty__revealed_year=2, conditions=OUTAGE),
     "yard": yard,
     "fortnight": lambda: yard(load=fortnight()),
     "too dear": lambda: yard({"chiller": trim(cost_per_kw=1e5)}),
@@ -114,7 +141,7 @@ STUDIES = {
 
 @cache
 def _solved(name):
-    return nwa.solve(STUDIES[name](), time_limit=0 if name == "stopped" else None)
+    return nwa.solve(STUDIES[name](), time_limit=0 if name.startswith("stopped") else None)
 
 
 @pytest.fixture(scope="session")

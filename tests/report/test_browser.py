@@ -79,7 +79,7 @@ def test_the_year_selector_redraws_its_charts(open_report):
     assert blank_charts(page) == []
 
 
-@pytest.mark.parametrize("study", ["nothing offered", "year 0", "stopped", "many"])
+@pytest.mark.parametrize("study", ["nothing offered", "year 0", "stopped", "many", "revealed"])
 def test_unusual_results_draw_and_fit_a_phone(open_report, study):
     page = open_report(study, width=360)
     assert page.locator(".chart").count() >= 5

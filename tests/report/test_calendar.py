@@ -28,7 +28,7 @@ def test_tables_on_the_page_are_dated_and_frames_stay_counted(solved):
 
 def test_every_mark_lies_on_a_dated_axis(solved):
     result = solved("dated")
-    for name in CHARTS.keys() - {"investment", "waterfall", "bounds"}:
+    for name in CHARTS.keys() - {"investment", "waterfall", "bounds", "futures", "regret"}:
         figure = result.chart(name)
         marks = [x for trace in figure.data for x in trace.x] + list(figure.layout.xaxis.range)
         marks += [shape.x0 for shape in figure.layout.shapes if shape.xref != "paper"]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Literal
 
 from nwa_framework.report import style
-from nwa_framework.report.charts import evidence, load, money, purchases
+from nwa_framework.report.charts import evidence, futures, load, money, purchases
 from nwa_framework.report.page import Chart
 from nwa_framework.report.view import View
 
@@ -22,6 +22,8 @@ ChartName = Literal[
     "marginal_value",
     "curve",
     "bounds",
+    "futures",
+    "regret",
     "week",
     "overload",
     "duration",
@@ -38,6 +40,8 @@ CHARTS: dict[str, Callable[[View], Chart]] = {
     "marginal_value": money.marginal_value,
     "curve": evidence.curve,
     "bounds": evidence.bounds,
+    "futures": futures.peaks,
+    "regret": futures.regret,
 }
 YEAR_CHARTS: dict[str, Callable[[View, int], Chart]] = {
     "week": load.week,

@@ -9,30 +9,34 @@ import pandas as pd
 from nwa_framework.report import style, tables, words
 from nwa_framework.report.charts.load import WITHOUT
 from nwa_framework.report.page import Chart
+from nwa_framework.report.proof import curve_keys, objective
 from nwa_framework.report.style import BASELINE, LIMIT, PLAN, TINT, numbers
 from nwa_framework.report.view import View
 
 
 def curve(view: View) -> Chart:
     plan, frame = view.summary, tables.curve(view)
-    divisor, unit = words.money_scale([plan.total_cost, plan.baseline.total_cost], view.currency)
-    chosen = frame.index == plan.expansion_year
+    decision, chosen = view.decision, frame.index == plan.expansion_year
+    best, (value_key, bound_key) = objective(decision) or 0, curve_keys(decision)
+    ends = frame[bound_key] if decision.minimises_regret else [plan.baseline.total_cost]
+    divisor, unit = words.money_scale([best, *ends], view.currency)
+    at_least = "at least" if decision.minimises_regret else "costs at least"
     frame.index = view.calendar.number(frame.index)
-    status, cost, bound = frame["status"], frame["total_cost"], frame["lower_bound"]
+    status, cost, bound = frame["status"], frame[value_key], frame[bound_key]
     traces = [
         style.points(name, colour, symbol, size, x=list(own.index), y=numbers(own / divisor, 8))
         for name, colour, symbol, size, values in (
             ("The plan", PLAN, "star", 16, cost[chosen]),
             ("Solved", PLAN, "circle", 8, cost[(status == "optimal") & ~chosen]),
             (
-                "Ruled out: costs at least",
+                f"Ruled out: {at_least}",
                 TINT,
                 "triangle-up",
                 9,
                 bound[status == "dominated"],
             ),
             ("Open: best found", PLAN, "circle-open", 8, cost[(status == "open") & ~chosen]),
-            ("Open: costs at least", style.MUTED, "triangle-up-open", 8, bound[status == "open"]),
+            (f"Open: {at_least}", style.MUTED, "triangle-up-open", 8, bound[status == "open"]),
         )
         if len(own := values.dropna())
     ]
@@ -44,26 +48,36 @@ def curve(view: View) -> Chart:
         shapes.append(style.band(infeasible[0] - 0.5, infeasible[-1] + 0.6, "#fbefed"))
     otherwise = view.calendar.number(plan.baseline.expansion_year)
     baseline = {"x": [otherwise], "y": [plan.baseline.total_cost / divisor]}
-    traces.insert(0, style.points(WITHOUT, BASELINE, "diamond", 11, legendrank=2000, **baseline))
+    if not decision.minimises_regret:
+        traces.insert(
+            0, style.points(WITHOUT, BASELINE, "diamond", 11, legendrank=2000, **baseline)
+        )
     level = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
-    level |= dict.fromkeys(("y0", "y1"), plan.total_cost / divisor)
+    level |= dict.fromkeys(("y0", "y1"), best / divisor)
+    year = "earliest upgrade" if decision.branches else "upgrade"
+    measure = "Worst regret" if decision.minimises_regret else _total_cost(view)
     figure = style.figure(
         traces,
         360,
-        xaxis=view.year_axis(0, view.years, "Upgrade at the end of year"),
+        xaxis=view.year_axis(0, view.years, f"{year.capitalize()} at the end of year"),
         yaxis=style.axis(f"Present value, {unit}", hoverformat=",.3f"),
         yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
         shapes=[*shapes, level | {"line": {"color": PLAN, "width": 1, "dash": "dot"}}],
     )
-    note = "The cheapest plan for each upgrade year."
+    if decision.minimises_regret and cost.isna().all():
+        why = "The solve stopped before it had any plan's worst regret."
+        return Chart(f"{measure} by {year} year", style.figure([]), why)
+    note = f"The {'best' if decision.minimises_regret else 'cheapest'} plan for each {year} year"
+    note += ": that of the scenario which upgrades first." if decision.branches else "."
     if view.year_is_fixed:
         note = "The study fixes the upgrade year, so no other was tried."
     elif (status == "dominated").any():
+        noun = "regret" if decision.minimises_regret else "cost"
         note += (
-            " A year is ruled out as soon as its lower bound passes the plan's cost, so its true "
-            "cost may be well above its mark."
+            f" A year is ruled out as soon as its lower bound passes the plan's {noun}, so its "
+            f"true {noun} may be well above its mark."
         )
-    return Chart("Total cost by upgrade year", figure, note)
+    return Chart(f"{measure} by {year} year", figure, note)
 
 
 def bounds(view: View) -> Chart:
@@ -103,13 +117,22 @@ def bounds(view: View) -> Chart:
         traces,
         420,
         xaxis=style.year_axis(1, len(log), "Round of the solve", anchor="y2"),
-        yaxis=style.axis(f"Total cost, {unit}", domain=[0.48, 1], hoverformat=",.4f"),
+        yaxis=style.axis(f"{_total_cost(view)}, {unit}", domain=[0.48, 1], hoverformat=",.4f"),
         yaxis2=_gap_axis([target, *pd.concat(gaps).dropna()]),
         hoversubplots="axis",
         shapes=[style.band(0, 1, "#f5f7fa") | {"xref": "paper", "yref": "y2 domain"}],
     )
     note = "The least possible cost lies between the best plan and the bound for all years."
+    if view.decision.minimises_regret:
+        note = (
+            "The gap closes twice: first on the worst regret, and then on the mean cost among the "
+            "plans of least regret. The bounds are of that second search."
+        )
     return Chart(title, figure, note)
+
+
+def _total_cost(view: View) -> str:
+    return "Mean total cost" if view.decision.has_cases else "Total cost"
 
 
 def _rivals(rows: pd.DataFrame, log: pd.DataFrame, divisor: float) -> list[style.Figure]:

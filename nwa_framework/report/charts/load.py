@@ -11,26 +11,27 @@ from nwa_framework.report.style import BASELINE, LIMIT, PLAN, Figure, numbers
 from nwa_framework.report.view import View
 
 WITH, WITHOUT, UNMANAGED = "With the plan", "Without the plan", "Nothing dispatched"
+WITH_WIRES = "Limit with interim wires"
 HOUR_MS = 3_600_000
 DURATION_POINTS = 160
 HEAT = [[0, "#eff2f5"], [1e-9, "#fbd9c4"], [0.5, "#dd6b4d"], [1, "#7a1410"]]
 
 
 def peaks(view: View) -> Chart:
-    scale, unit, limit = _loading(view)
-    span = [view.calendar.number(year) for year in range(view.years + 2)]
-    years = span[1:-1]
-    cases = [(_after(view), PLAN, "solid", view.net)]
-    if view.changes_load:
-        cases.insert(0, (WITHOUT, BASELINE, "solid", view.baseline))
+    years = [view.calendar.number(year) for year in range(1, view.years + 1)]
+    cases = [(_after(view), PLAN, "solid", view.net, view.lift)]
+    if view.changes_load or (view.limit_varies and (view.lift != view.baseline_lift).any()):
+        cases.insert(0, (WITHOUT, BASELINE, "solid", view.baseline, view.baseline_lift))
     if view.baseline_is_managed:
-        cases.insert(0, (UNMANAGED, BASELINE, "dot", view.unmanaged))
-    traces = [
-        style.line(name, colour, 2.5, dash, x=years, y=numbers((load * scale).max(axis=1)))
-        | {"mode": "lines+markers", "marker": {"size": 6 if view.years <= 30 else 3}}
-        for name, colour, dash, load in cases
-    ]
-    traces.append(style.line("Limit", LIMIT, 1.5, "dash", x=span, y=[limit] * len(span)))
+        cases.insert(0, (UNMANAGED, BASELINE, "dot", view.unmanaged, view.baseline_lift))
+    traces = []
+    for name, colour, dash, load, lift in cases:
+        scale, unit = _loading(view, lift[:, None])
+        traces.append(
+            style.line(name, colour, 2.5, dash, x=years, y=numbers((load * scale).max(axis=1)))
+            | {"mode": "lines+markers", "marker": {"size": 6 if view.years <= 30 else 3}}
+        )
+    traces += [limit_line(view, np.full(view.years, 100.0))] if view.limit_varies else _limits(view)
     shapes, annotations = _upgrade_marks(view)
     figure = style.figure(
         traces,
@@ -42,8 +43,22 @@ def peaks(view: View) -> Chart:
     )
     note = "An upgrade at the end of a year lifts the limit from the next year on."
     if view.limit_varies:
-        note += " The limit varies within a year, so load is shown as a share of it."
-    return Chart("Yearly peak against the limit", figure, note)
+        note += " The limit varies within a year, so load is shown as a share of it"
+        has_wires = view.lift.any() or view.baseline_lift.any()
+        note += ", with the interim wires built by then." if has_wires else "."
+    return Chart("Yearly peak against the limit", figure, note + one_case(view))
+
+
+def limit_line(view: View, by_year: np.ndarray, name: str = "Limit", colour: str = LIMIT) -> Figure:
+    """It steps between years, and runs past both ends of the axis."""
+    x = [view.calendar.number(year) for year in range(view.years + 2)]
+    y = numbers(np.pad(by_year, 1, "edge"), 9)
+    return style.line(name, colour, 1.5, "dash", x=x, y=y, shape="hvh")
+
+
+def one_case(view: View) -> str:
+    """For the note of a chart that does not show means."""
+    return f" This is {view.decision.shown_case}." if view.decision.has_cases else ""
 
 
 def week(view: View, year: int) -> Chart:
@@ -61,7 +76,7 @@ def week(view: View, year: int) -> Chart:
     relief = view.relief(year, steps)
     traces = [
         *(line(name, colour, load[year - 1], 1.75) for name, colour, load in _cases(view)),
-        line(_limit_name(view, year), LIMIT, view.limit, 1.5, "dash"),
+        line(_limit_name(view, year), LIMIT, view.limit_in(year), 1.5, "dash"),
         *(
             style.bars(each.label, each.colour, y=numbers(relief[each.members].sum(axis=0), 3))
             | {"yaxis": "y2", "width": step_ms, **when}
@@ -89,13 +104,13 @@ def week(view: View, year: int) -> Chart:
     note = "The days around the year's greatest strain on the limit, dated as in the base year."
     if view.layers:
         note += " Relief below zero is added load, such as charging or rebound."
-    return Chart(f"The hardest week of {view.calendar.name(year)}", figure, note)
+    return Chart(f"The hardest week of {view.calendar.name(year)}", figure, note + one_case(view))
 
 
 def overload_map(view: View, year: int) -> Chart:
     step, hour = hours_touched(view.clock, view.step_hours)
     month = view.clock.month.to_numpy()[step] - 1
-    excess = overload(view.unmanaged[year - 1], view.limit)[step]
+    excess = overload(view.unmanaged[year - 1], view.limit_in(year))[step]
     worst = np.zeros((12, 24))
     np.maximum.at(worst, (month, hour), excess)
     heat = {
@@ -137,12 +152,16 @@ def overload_map(view: View, year: int) -> Chart:
         if worst.any()
         else [style.notice(f"No overload in {view.calendar.name(year)}")],
     )
-    note = "The greatest overload in each month and hour, with nothing bought or dispatched."
-    return Chart(f"When the overload falls in {view.calendar.name(year)}", figure, note)
+    note = "The greatest overload in each month and hour, with nothing bought or dispatched"
+    note += ", that is left after the plan's interim wires." if view.lift[year - 1] else "."
+    return Chart(
+        f"When the overload falls in {view.calendar.name(year)}", figure, note + one_case(view)
+    )
 
 
 def duration(view: View, year: int) -> Chart:
-    scale, unit, limit = _loading(view)
+    scale, unit = _loading(view, view.lift[year - 1])
+    limit = 100 if view.limit_varies else float(view.limit_in(year)[0])
     rank = np.unique(np.geomspace(1, len(view.limit), DURATION_POINTS).round().astype(int))
     hours = numbers(rank * view.step_hours)
     traces = [
@@ -159,14 +178,21 @@ def duration(view: View, year: int) -> Chart:
         yaxis=style.axis(f"Load, {unit}"),
     )
     note = "The scale of hours is logarithmic, to show the few that set the peak."
-    return Chart(f"Load duration in {view.calendar.name(year)}", figure, note)
+    return Chart(f"Load duration in {view.calendar.name(year)}", figure, note + one_case(view))
 
 
-def _loading(view: View) -> tuple[Any, str, float]:
-    """A factor on load, its unit and the limit, such that the limit is one level line."""
-    if view.limit_varies:
-        return 100 / view.limit, "% of the limit", 100
-    return 1, "MW", float(view.limit[0])
+def _loading(view: View, lift: Any) -> tuple[Any, str]:
+    """A factor on load and its unit, such that the limit is level within a year."""
+    return (100 / (view.limit + lift), "% of the limit") if view.limit_varies else (1, "MW")
+
+
+def _limits(view: View) -> list[Figure]:
+    level, lift, other = view.limit[0], view.lift, view.baseline_lift
+    own = limit_line(view, level + lift, WITH_WIRES if lift.any() else "Limit")
+    if (lift == other).all():
+        return [own]
+    name = "Limit without the plan"
+    return [limit_line(view, level + other, name, BASELINE), own]
 
 
 def _cases(view: View) -> list[tuple[str, str, np.ndarray]]:
@@ -181,7 +207,9 @@ def _after(view: View) -> str:
 
 
 def _limit_name(view: View, year: int) -> str:
-    return "Limit" if year <= view.summary.expansion_year else "Limit before the upgrade"
+    if year > view.summary.expansion_year:
+        return "Limit before the upgrade"
+    return WITH_WIRES if view.lift[year - 1] else "Limit"
 
 
 def _hardest_week(view: View, year: int) -> slice:
@@ -192,12 +220,13 @@ def _hardest_week(view: View, year: int) -> slice:
 
 
 def _upgrade_marks(view: View) -> tuple[list[Figure], list[Figure]]:
-    plan, baseline = view.summary, view.summary.baseline
+    plan, baseline = view.shown, view.shown.baseline
+    deferred = plan.expansion_year - baseline.expansion_year
     marks = [
         (baseline, "Upgrade without<br>the plan", style.MUTED),
         (plan, "Upgrade with<br>the plan", PLAN),
     ]
-    if not plan.years_deferred:
+    if not deferred:
         marks = [(plan, "Upgrade", PLAN)]
     shapes, annotations = [], []
     for index, (case, text, colour) in enumerate(marks):
@@ -215,7 +244,7 @@ def _upgrade_marks(view: View) -> tuple[list[Figure], list[Figure]]:
             | {"yref": "paper", "y": 1 - index, "yanchor": "bottom" if index else "top"}
             | {"text": text, "showarrow": False, "font": {"color": colour, "size": 11}}
         )
-    if plan.years_deferred > 0:
+    if deferred > 0:
         ends = (view.calendar.number(case.expansion_year + 0.5) for case in (baseline, plan))
         shapes.append(style.band(*ends))
     return shapes, annotations

@@ -58,7 +58,8 @@ def waterfall(view: View) -> Chart:
         showlegend=False,
         hovermode=False,
     )
-    return Chart(title, figure, "A step to the right is a cost, and a step to the left a saving.")
+    note = "A step to the right is a cost, and a step to the left a saving."
+    return Chart(title, figure, note + means(view))
 
 
 def bills(view: View) -> Chart:
@@ -90,7 +91,7 @@ def bills(view: View) -> Chart:
         bargap=0.3,
         **axes,
     )
-    return Chart(title, figure, "The whole bill of each year, undiscounted.")
+    return Chart(title, figure, "The whole bill of each year, undiscounted." + means(view))
 
 
 def cash_flows(view: View) -> Chart:
@@ -113,7 +114,7 @@ def cash_flows(view: View) -> Chart:
         barmode="overlay",
     )
     note = "Below zero the plan spends more than the baseline. The line ends at the net benefit."
-    return Chart(title, figure, note)
+    return Chart(title, figure, note + means(view))
 
 
 def marginal_value(view: View) -> Chart:
@@ -122,7 +123,7 @@ def marginal_value(view: View) -> Chart:
         return Chart(title, style.figure([]), "The solve did not give the duals that this needs.")
     if frame["total_per_kw"].max() < 0.005:
         why = "It is zero in every year: neither the limit nor a demand charge adds to the cost."
-        return Chart(title, style.figure([]), why)
+        return Chart(title, style.figure([]), why + held_fixed(view))
     frame.index = view.calendar.number(frame.index)
     years, limit = list(frame.index), frame["limit_per_kw"]
     binding = frame.loc[limit >= 0.005, "total_per_kw"]
@@ -148,7 +149,7 @@ def marginal_value(view: View) -> Chart:
     )
     note = (
         "What one kW less load throughout a year would save, energy aside, with the upgrade year "
-        "unchanged. It comes from the duals and holds for small amounts."
+        f"unchanged. It comes from the duals and holds for small amounts.{held_fixed(view)}"
     )
     if len(binding) and (demand := frame["demand_per_kw"].mean()) >= 0.005:
         note += f" Demand charges add {words.money(demand, view.currency)}/kW in the average year."
@@ -157,11 +158,24 @@ def marginal_value(view: View) -> Chart:
     return Chart(title, figure, note)
 
 
+def held_fixed(view: View) -> str:
+    """What else a marginal value rests on."""
+    whole = " It holds the whole decisions fixed, such as modules and projects."
+    means = " It is the fall in the mean cost, with that kW taken off every case."
+    if view.decision.minimises_regret:
+        means += " The worst regret is held where it is."
+    return whole * view.summary.has_whole_decisions + means * view.decision.has_cases
+
+
+def means(view: View) -> str:
+    return f" These are means over the {view.decision.cases}." if view.decision.has_cases else ""
+
+
 def _changes(view: View) -> list[tuple[str, str, float]]:
     """A label, a colour and an amount for each step. They add up to the whole difference."""
     plan, baseline = view.summary.costs, view.summary.baseline.costs
-    bought = view.bought
-    own = np.array([bought[name].investment_cost if name in bought else 0 for name in view.names])
+    offered = view.summary.technologies.items()
+    own = np.array([each.investment_cost * (name in view.ever_bought) for name, each in offered])
     changes = [(each.label, each.colour, float(own[each.members].sum())) for each in view.layers]
     # What the baseline invests too, such as a plugin's fixed cost, is no change.
     rest = plan.investment - baseline.investment - sum(change[2] for change in changes)
@@ -172,5 +186,6 @@ def _changes(view: View) -> list[tuple[str, str, float]]:
             (CATEGORIES[key], TINT, getattr(plan, key) - getattr(baseline, key))
             for key in ("operating", "energy", "demand")
         ),
-        ("Upgrade timing", TINT, plan.expansion - baseline.expansion),
+        ("Interim wires", TINT, -view.value.interim),
+        ("Upgrade timing", TINT, view.value.interim - view.value.deferral),
     ]

@@ -5,10 +5,11 @@ from collections import defaultdict
 import numpy as np
 
 from nwa_framework.report import style, words
+from nwa_framework.report.charts.load import one_case
 from nwa_framework.report.need import overload
 from nwa_framework.report.page import Chart
 from nwa_framework.report.schedule import named_sizes, size_of
-from nwa_framework.report.style import numbers
+from nwa_framework.report.style import BASELINE, PLAN, numbers
 from nwa_framework.report.view import View
 
 NOTHING = "The plan buys nothing."
@@ -35,29 +36,33 @@ def investment(view: View) -> Chart:
     )
     figure = style.figure(
         [trace],
-        _height(len(costs)),
+        style.rows_height(len(costs)),
         xaxis=style.axis(f"Investment, {unit}", rangemode="tozero"),
         yaxis=style.row_axis([style.label(name) for name in view.bought]),
         hovermode="closest",
     )
-    return Chart(title, figure, "Present values, with the new size at each bar.")
+    return Chart(title, figure, "Present values, with the new size at each bar." + _one_plan(view))
 
 
 def schedule(view: View) -> Chart:
     traces = [_purchases(view, name, row) for row, name in enumerate(view.bought)]
     labels = [style.label(name) for name in view.bought]
-    for case, label, colour in (
-        (view.summary, "Upgrade", style.PLAN),
-        (view.summary.baseline, "Baseline upgrade", style.BASELINE),
-    ):
-        if case.upgrade_needed and (case is view.summary or view.summary.years_deferred):
+    plan, baseline = view.shown, view.shown.baseline
+    for project in plan.interim:
+        adds = words.quantity(project.adds_mw, "MW")
+        place: style.Figure = {"x": [view.calendar.number(project.year)], "y": [len(labels)]}
+        hover = f"Year %{{x}}: {adds} on the limit<extra></extra>"
+        labels.append(style.label(project.name))
+        traces.append(style.points(labels[-1], PLAN, "square", 11, hovertemplate=hover, **place))
+    for case, label, colour in ((plan, "Upgrade", PLAN), (baseline, "Baseline upgrade", BASELINE)):
+        if case.upgrade_needed and (case is plan or case.expansion_year != plan.expansion_year):
             year = view.calendar.number(case.expansion_year)
             place = {"x": [year], "y": [len(labels)], "hoverinfo": "x"}
             traces.append(style.points(label, colour, "diamond", 13, **place))
             labels.append(label)
     figure = style.figure(
         [trace | {"cliponaxis": False} for trace in traces],
-        _height(len(labels)),
+        style.rows_height(len(labels)),
         xaxis=view.year_axis(0, view.years, "Bought at the end of year"),
         yaxis=style.row_axis(labels, showgrid=True),
         hovermode="closest",
@@ -68,7 +73,8 @@ def schedule(view: View) -> Chart:
         note += " A ring is a replacement."
     elif any(len(own.schedule) > 1 for own in view.bought.values()):
         note += " Within a row, a larger dot is a larger purchase."
-    return Chart("Build schedule", figure, note if traces else NOTHING)
+    note += " A square is an interim wires project." * bool(plan.interim)
+    return Chart("Build schedule", figure, (note if traces else NOTHING) + _one_plan(view))
 
 
 def contributions(view: View) -> Chart:
@@ -78,7 +84,9 @@ def contributions(view: View) -> Chart:
         return Chart(title, style.figure([]), "No technology runs before the upgrade.")
     steps = [view.binding_step(year) for year in years]
     relief = np.array([view.relief(year, step) for year, step in zip(years, steps, strict=True)])
-    over = overload(view.unmanaged[np.array(years) - 1, steps], view.limit[steps])
+    over = overload(
+        view.unmanaged[np.array(years) - 1, steps], view.limit[steps] + view.lift[: len(years)]
+    )
     x = [view.calendar.number(year) for year in years]
     traces = [
         style.bars(each.label, each.colour, x=x, y=numbers(relief[:, each.members].sum(axis=1)))
@@ -99,11 +107,16 @@ def contributions(view: View) -> Chart:
         "At the step where the plan comes closest to the limit; if several tie, the one with "
         "the greatest overload to remove."
     )
-    return Chart(title, figure, note)
+    note += " What interim wires carry is not needed." * bool(view.lift.any())
+    return Chart(title, figure, note + one_case(view))
 
 
-def _height(rows: int) -> int:
-    return 70 + rows * (30 if rows <= 12 else 19)
+def _one_plan(view: View) -> str:
+    """Sizes differ only between scenarios that branch."""
+    uncertainty = view.summary.uncertainty
+    if not (uncertainty and view.decision.branches):
+        return ""
+    return f" This is the scenario {uncertainty.shown_scenario}."
 
 
 def _purchases(view: View, name: str, row: int) -> style.Figure:

@@ -6,7 +6,6 @@ from pathlib import Path
 import pandas as pd
 
 from nwa_framework.report import appendix, narrative, style, tables
-from nwa_framework.report.columns import COLUMNS
 from nwa_framework.report.cost_tests import whose_books
 from nwa_framework.report.view import View
 from nwa_framework.report.workbook.cost_tests import write_tests
@@ -22,7 +21,16 @@ SHEETS = {
     "marginal_value": "Marginal value",
     "curve": "Curve",
 }
-SHEETS_IF_ANY = {"participants": "Participants"}
+SHEETS_IF_ANY = {
+    "participants": "Participants",
+    "interim": "Interim wires",
+    "quantities": "Quantities",
+    "caps": "Caps",
+    "scenarios": "Scenarios",
+    "decisions": "Decisions",
+    "cases": "Cases",
+    "case_quantities": "Quantities by case",
+}
 FORMAT_OF_UNIT = {"year": "0", "years": "0", "ratio": "0.00", "share of total cost": "0.00000%"}
 
 
@@ -65,7 +73,7 @@ def _summary(writer: Writer, view: View) -> None:
 def _table(writer: Writer, title: str, frame: pd.DataFrame, view: View) -> None:
     header, formats, cells = [], [], []
     for key, values in frame.reset_index().items():
-        column = COLUMNS[str(key)]
+        column = view.columns[str(key)]
         unit = column.unit_in(view.currency)
         header.append(f"{column.label} ({unit})" if unit else column.label)
         if key == "time":
@@ -88,7 +96,7 @@ def _notes(view: View) -> list[tuple[str, str]]:
     return [
         *(("Warning", warning) for warning in summary.warnings),
         *((each.key, note) for each in summary.inputs for note in each.notes),
-        *(("Method", line) for line in appendix.METHOD),
+        *(("Method", line) for line in appendix.method(view)),
         *appendix.run_facts(view),
         *((f"SHA-256 of {key}", digest) for key, digest in summary.provenance.hashes.items()),
     ]

@@ -1,0 +1,120 @@
+"""Charts of one plan in all its scenarios and conditions."""
+
+import numpy as np
+
+from nwa_framework.report import style, words
+from nwa_framework.report.charts.load import WITH, limit_line
+from nwa_framework.report.page import Chart
+from nwa_framework.report.style import INK, PLAN, TINT, numbers
+from nwa_framework.report.view import View
+from nwa_framework.study.uncertainty import AS_IT_STANDS
+
+MOST_COLOURED = 6
+
+
+def peaks(view: View) -> Chart:
+    decision = view.decision
+    kind = "scenario" if decision.has_scenarios else "condition"
+    title = f"Yearly peak against the limit, in every {kind}"
+    if not decision.has_cases:
+        return Chart(title, style.figure([]), "The study has only one future.")
+    frame, level = view.case_peaks, view.case_peaks["level_limit_mw"]
+    is_level = level.notna().all() and level.nunique() == 1
+    keys, scale = (["peak_mw", "net_peak_mw"], 1) if is_level else (["loading", "net_loading"], 100)
+    worst = scale * frame.groupby([kind, "year"], sort=False)[keys].max()
+    names = list(worst.index.unique(kind))
+    colours = _colours({name: worst.loc[name, keys[0]].to_numpy()[-1] for name in names})
+    years = [view.calendar.number(year) for year in range(1, view.years + 1)]
+    traces = []
+    for name in sorted(names, key=lambda name: name in colours):
+        plan = decision.scenarios[name] if decision.has_scenarios else decision.shown
+        before, after = (numbers(worst.loc[name, key]) for key in keys)
+        label = style.label("as it stands" if name == AS_IT_STANDS else name)
+        colour, width = (colours[name], 2.25) if name in colours else (TINT, 1)
+        own: style.Figure = {"legendgroup": label, "showlegend": False}
+        held = plan.expansion_year
+        line = style.line(label, colour, width, x=years[:held], y=after[:held], **own)
+        unmanaged = style.line(f"{label}, nothing bought", colour, width * 0.75, "dot", **own)
+        traces += [unmanaged | {"x": years, "y": before}, line]
+        if plan.upgrade_needed and held:
+            place = {"x": [years[held - 1]], "y": [after[held - 1]], "hoverinfo": "skip"}
+            traces.append(style.points(label, colour, "diamond", 11, **place, **own))
+        if name in colours:
+            traces.append(_key(style.line(label, colour, 5, legendgroup=label)))
+    if others := len(names) - len(colours):
+        traces.append(_key(style.line(f"{others} others", TINT, 5)))
+    traces.append(limit_line(view, np.full(view.years, level.iloc[0] if is_level else 100.0)))
+    shapes, annotations = _revealed(view)
+    figure = style.figure(
+        traces,
+        370,
+        xaxis=view.year_axis(0, view.years),
+        yaxis=style.axis(
+            f"Peak load, {'MW' if is_level else '% of the limit'}", hoverformat=",.2f"
+        ),
+        hovermode="closest" if others else "x unified",
+        shapes=shapes,
+        annotations=annotations,
+    )
+    return Chart(title, figure, _note(view))
+
+
+def regret(view: View) -> Chart:
+    title = "Regret in each scenario"
+    known = {name: own.regret for name, own in view.decision.scenarios.items() if own.regret}
+    if not view.decision.has_scenarios or max(known.values(), default=0) < 0.5:
+        return Chart(title, style.figure([]), "No scenario is known to have any regret.")
+    names = list(view.decision.scenarios)
+    amounts = np.array([known.get(name, 0) for name in names])
+    divisor, unit = words.money_scale(amounts, view.currency)
+    trace = style.bars(
+        "Regret",
+        PLAN,
+        orientation="h",
+        x=numbers(amounts / divisor),
+        y=list(range(len(names))),
+        width=0.7,
+        hovertemplate=f"%{{x}} {style.plain(unit)}<extra></extra>",
+    )
+    figure = style.figure(
+        [trace],
+        style.rows_height(len(names)),
+        xaxis=style.axis(f"Present value, {unit}", rangemode="tozero"),
+        yaxis=style.row_axis([style.label(name) for name in names]),
+        hovermode="closest",
+    )
+    return Chart(title, figure, "What knowing the scenario today would have saved in it.")
+
+
+def _colours(last_peaks: dict[str, float]) -> dict[str, str]:
+    """For all, or where they are many for the two that end lowest and highest."""
+    names = list(last_peaks)
+    if len(names) > MOST_COLOURED:
+        names = [end(names, key=last_peaks.__getitem__) for end in (min, max)]
+    return dict(zip(names, style.FUTURES, strict=False))
+
+
+def _key(trace: style.Figure) -> style.Figure:
+    """An entry of the legend alone."""
+    return trace | {"x": [None], "y": [None], "hoverinfo": "skip"}
+
+
+def _revealed(view: View) -> tuple[list[style.Figure], list[style.Figure]]:
+    year = view.decision.revealed_year
+    if not view.decision.branches or not year:
+        return [], []
+    start, end = view.calendar.number(-0.6), view.calendar.number(year + 0.5)
+    label = {"x": start, "xanchor": "left", "xshift": 3, "yref": "paper", "y": 1, "yanchor": "top"}
+    text = {"text": "Not yet<br>known", "align": "left", "showarrow": False}
+    return [style.band(start, end)], [label | text | {"font": {"color": INK, "size": 11}}]
+
+
+def _note(view: View) -> str:
+    decision = view.decision
+    note = f"Dotted: with nothing bought. Solid: {WITH.lower()}"
+    note += ", until a diamond marks the upgrade." if view.summary.upgrade_needed else "."
+    if decision.has_scenarios and decision.has_conditions:
+        note += " Each year shows the scenario's hardest condition."
+    if any(each.interim for each in decision.scenarios.values()):
+        note += " For the solid lines, the limit includes the interim wires built by then."
+    return note

@@ -1,0 +1,227 @@
+"""A plan as a decision: what to commit to now, and what to do once the scenario is known.
+
+The page and the terminal both write from here, each with its own way of writing money.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+
+from nwa_framework.records.summary import Case, ScenarioResult, Summary
+from nwa_framework.report import schedule, words
+from nwa_framework.report.page import Table
+from nwa_framework.report.schedule import NamedSize
+from nwa_framework.study.caps import OUTLAY
+from nwa_framework.study.uncertainty import AS_IT_STANDS
+
+MOST_NAMED = 4
+
+
+class Decision:
+    def __init__(self, summary: Summary, money: Callable[[float, str], str] = words.money) -> None:
+        self.summary, self._money = summary, money
+        self.calendar = words.Years.of(summary.study)
+        self.years: int = summary.study["horizon"]["years"]
+        self.year_is_fixed = summary.study["expansion"].get("year") is not None
+        self.scenarios = summary.scenarios or {}
+        uncertainty = summary.uncertainty
+        self.shown: Summary | ScenarioResult = (
+            self.scenarios[uncertainty.shown_scenario] if uncertainty else summary
+        )
+        """The plan whose sizes and hours the result holds."""
+        self.conditions = (
+            list(next(iter(self.scenarios.values())).conditions) if uncertainty else []
+        )
+        self.has_scenarios, self.has_conditions = len(self.scenarios) > 1, len(self.conditions) > 1
+        self.has_cases = self.has_scenarios or self.has_conditions
+        """Whether costs are means."""
+        objective = uncertainty.objective if uncertainty else None
+        self.minimises_regret = self.has_scenarios and objective == "regret"
+        revealed = uncertainty.revealed_year if uncertainty and self.has_scenarios else None
+        self.revealed_year = self.years if revealed is None else min(revealed, self.years)
+        self.branches = self.revealed_year < self.years
+        """Whether scenarios may act differently."""
+
+    @property
+    def weighs_only_cost(self) -> bool:
+        """Whether what the plan leaves out is proven not to pay."""
+        summary = self.summary
+        return summary.status == "optimal" and not (summary.caps or self.minimises_regret)
+
+    def money(self, amount: float) -> str:
+        return self._money(amount, self.summary.currency)
+
+    @property
+    def cases(self) -> str:
+        """Such as "3 scenarios" or "6 cases"."""
+        noun = "case" if self.has_conditions else "scenario"
+        return words.count(len(self.scenarios) * len(self.conditions), noun)
+
+    def only_scenario(self) -> list[str]:
+        """A lone scenario is planned like a study, which it may differ from."""
+        if len(self.scenarios) != 1 or not self.summary.study.get("scenarios"):
+            return []
+        return [f"Every figure is for {next(iter(self.scenarios))}, the study's only scenario."]
+
+    def case_name(self, scenario: str, condition: str) -> str:
+        """Such as "fast", "fast, hot_summer" or "as it stands"."""
+        parts = [scenario] * self.has_scenarios + [condition] * (condition != AS_IT_STANDS)
+        return ", ".join(parts) or "as it stands"
+
+    @property
+    def shown_case(self) -> str:
+        """Such as "the scenario fast, with no condition applied"."""
+        uncertainty = self.summary.uncertainty
+        assert uncertainty is not None
+        scenario, condition = uncertainty.shown_scenario, uncertainty.shown_condition
+        text = f"the scenario {scenario}" if self.has_scenarios else "the study as it stands"
+        if condition != AS_IT_STANDS:
+            return f"{text}, in " * self.has_scenarios + f"the condition {condition}"
+        return text + ", with no condition applied" * (self.has_scenarios and self.has_conditions)
+
+    @property
+    def known(self) -> str:
+        """When the scenario comes to be known."""
+        return self.calendar.when(self.revealed_year) if self.revealed_year else "from the start"
+
+    @cached_property
+    def committed(self) -> list[NamedSize]:
+        return schedule.between(schedule.steps(self.shown), 0, self.revealed_year)
+
+    def later(self, scenario: ScenarioResult) -> list[NamedSize]:
+        return schedule.between(schedule.steps(scenario), self.revealed_year, self.years + 1)
+
+    @cached_property
+    def interim_costs(self) -> tuple[float, float]:
+        """The part of `costs.expansion` that is not the upgrade's, in the plan and the baseline."""
+        weighted: list[tuple[float, Summary | ScenarioResult]] = [
+            (each.probability, each) for each in self.scenarios.values()
+        ] or [(1.0, self.summary)]
+        return (
+            sum(weight * each.cost for weight, plan in weighted for each in plan.interim),
+            sum(weight * each.cost for weight, plan in weighted for each in plan.baseline.interim),
+        )
+
+    @property
+    def upgrade_is_committed(self) -> bool:
+        plan = self.summary
+        return plan.upgrade_needed and plan.decide_by_year < self.revealed_year
+
+    @property
+    def years_differ(self) -> bool:
+        return len({each.expansion_year for each in self.scenarios.values()}) > 1
+
+    @property
+    def baseline_years_differ(self) -> bool:
+        return len({each.baseline.expansion_year for each in self.scenarios.values()}) > 1
+
+    def commitment(self) -> str:
+        if not self.revealed_year:
+            return "The scenario is known from the start, so each has a plan of its own."
+        if not (sizes := self.committed):
+            nothing = "no dated purchase" if self.undated() else "no purchase"
+            verb = "The best plan so far makes" if self.summary.status == "stopped" else "Commit to"
+            return f"{verb} {nothing} before the scenario is known."
+        years = {purchase.year for each in sizes for purchase in each.size.schedule}
+        due = self.calendar.when(min(years))
+        due = f"bought {due}" if len(years) == 1 else f"in stages that start {due}"
+        return f"Whatever the scenario, commit to {schedule.listed(sizes)}, {due}."
+
+    def committed_outlay(self) -> list[str]:
+        outlay = self.summary.quantities.get(OUTLAY)
+        if not outlay or (paid := sum(outlay.by_year[: self.revealed_year])) < 0.5:
+            return []
+        return [f"The commitment is an outlay of {self.money(paid)} on technologies, undiscounted."]
+
+    def undated(self) -> list[str]:
+        """A plugin's own variable by year has no schedule."""
+        sizes = (own for each in self.scenarios.values() for own in schedule.steps(each))
+        labels = list(dict.fromkeys(each.label for each in sizes if not each.size.schedule))
+        text = f"The result has no dates for {words.listed(labels)}; see dispatch.nc."
+        return [text] if labels else []
+
+    def upgrade(self) -> str:
+        plan, when = self.summary, self.calendar.when
+        if not plan.upgrade_needed:
+            return f"No scenario needs the upgrade through {self.calendar.name(self.years)}."
+        why = ", as the study requires" * self.year_is_fixed
+        if self.upgrade_is_committed and plan.decide_by_year < plan.expansion_year:
+            order = f"order it {when(plan.decide_by_year, 'by')}, before the scenario is known"
+            if plan.decide_by_year < 0:
+                order = f"the order is already {words.count(-plan.decide_by_year, 'year')} late"
+            return f"Upgrade {when(plan.expansion_year)}{why}. Given its lead time, {order}."
+        if self.upgrade_is_committed or self.year_is_fixed:
+            return f"Upgrade {when(plan.expansion_year)} in every scenario{why}."
+        wait = f"Leave the upgrade until the scenario is known, {self.known}. "
+        return wait * bool(self.revealed_year) + f"The upgrade is {self._upgrade_years()}."
+
+    def _upgrade_years(self) -> str:
+        when, by_year = self.calendar.when, defaultdict[int, list[str]](list)
+        for name, each in self.scenarios.items():
+            by_year[each.expansion_year].append(name)
+        if len(by_year) == 1:
+            return f"due {when(min(by_year))} in every scenario"
+        never = by_year.pop(self.years, [])
+        parts = [f"{when(year)} in {self.some(by_year[year])}" for year in sorted(by_year)]
+        if len(parts) > 2:
+            first, last = (self.calendar.name(end(by_year)) for end in (min, max))
+            names = [name for own in by_year.values() for name in own]
+            parts = [f"between the end of {first} and the end of {last} in {self.some(names)}"]
+        rest = f", and not within the horizon in {self.some(never)}" * bool(never)
+        return f"due {(', ' if never else ', and ').join(parts)}{rest}"
+
+    def some(self, names: Sequence[str]) -> str:
+        """Scenarios by name, or by their number where they are many."""
+        if len(names) == len(self.scenarios):
+            return "every scenario"
+        return words.listed(names) if len(names) < MOST_NAMED else f"{len(names)} scenarios"
+
+    def then(self, names: Sequence[str]) -> Table:
+        """A row for each of these scenarios: its upgrade, and the sum of its later purchases."""
+        later = {name: self.later(self.scenarios[name]) for name in names}
+        sizes = [each for own in later.values() for each in own]
+        columns = {
+            "Scenario": list(names),
+            "Chance\n%": [words.chance(self.scenarios[name].probability) for name in names],
+        }
+        cases = [self.scenarios[name] for name in names]
+        if self.summary.upgrade_needed and not self.upgrade_is_committed:
+            columns["Upgrade"] = [self.upgrade_year(each) for each in cases]
+            if self.summary.decide_by_year < self.summary.expansion_year:
+                columns["Order it by"] = [self._order_year(each) for each in cases]
+        columns["Next purchase"] = [self._first_year(own) for own in later.values()]
+        for heading in dict.fromkeys(each.heading for each in sizes):
+            amounts = [
+                sum(each.size.size for each in own if each.heading == heading)
+                for own in later.values()
+            ]
+            columns[heading] = schedule.cells(amounts)
+        note = "Each is due at the end of its year."
+        if sizes:
+            note += " Amounts sum all later purchases"
+            note += ", with replacements." if schedule.has_replacements(sizes) else "."
+        rows = list(zip(*columns.values(), strict=True))
+        title = f"Once the scenario is known, {self.known}"
+        return Table(title if self.revealed_year else "In each scenario", list(columns), rows, note)
+
+    def schedules(self) -> Iterator[Table]:
+        """Each scenario's later purchases by year. Those that buy alike share a table."""
+        alike, tables = defaultdict[str, list[str]](list), {}
+        for name, each in self.scenarios.items():
+            if sizes := self.later(each):
+                table = schedule.by_year("", sizes, self.calendar)
+                alike[repr(table)].append(name)
+                tables[repr(table)] = sizes
+        for key, names in alike.items():
+            title = f"Later purchases in {words.listed(names)}"
+            yield from schedule.by_year(title, tables[key], self.calendar).split()
+
+    def upgrade_year(self, case: Case) -> str:
+        return self.calendar.cell(case.expansion_year) if case.upgrade_needed else "not needed"
+
+    def _order_year(self, case: Case) -> str:
+        return self.calendar.cell(case.decide_by_year) if case.upgrade_needed else words.MISSING
+
+    def _first_year(self, sizes: Sequence[NamedSize]) -> str:
+        years = [purchase.year for each in sizes for purchase in each.size.schedule]
+        return self.calendar.cell(min(years)) if years else "none"

@@ -1,0 +1,59 @@
+"""The yard with a load transfer of 0.5 MW for 110,000, by hand.
+
+The plan buys 0.75 MW of trim, and builds the transfer at the end of year 3 to last the horizon. The
+baseline builds it at the end of year 2, and upgrades a year later for 11,000,000.
+"""
+
+import numpy as np
+import pytest
+
+from nwa_framework.cli.verdict import verdict
+from nwa_framework.report import narrative
+from nwa_framework.report.view import View
+
+OWN, BASELINES = 110_000 / 1.1**3, 110_000 / 1.1**2
+
+
+def traces(figure):
+    return {trace.name: trace for trace in figure.data}
+
+
+def test_the_words_name_the_project_in_the_plan_and_the_baseline(solved):
+    said = verdict(solved("interim").summary)
+    assert " ".join(said["Wires"][0].split()) == "Transfer +0.5 MW $82,645 at the end of year 3"
+    assert said["Wires"][1] == "With nothing bought: Transfer (0.5 MW) at the end of year 2."
+    assert [line.split()[:4] for line in said["Savings"][3:5]] == [
+        ["interim", "wires", "$0.08M", "$0.09M"],
+        ["upgrade", "$9.09M", "$11.00M", "$1.91M"],
+    ]
+    lead = " ".join(narrative.recommendation(View(solved("interim"))))
+    assert "Raise the limit with Transfer" in lead
+    assert "10 MW limit" not in lead
+
+
+def test_the_tables_count_only_the_need_that_is_left(solved):
+    result = solved("interim")
+    assert list(result.table("interim")["cost"]) == pytest.approx([OWN, BASELINES])
+    assert list(result.table("need")["left_mw"]) == pytest.approx([0, 0, 0.35, 0.3, 0.75])
+    assert result.table("contributions").loc[5, "over_limit_mw"] == pytest.approx(0.75)
+    assert result.table("summary").loc["need_kw_years", "value"] == pytest.approx(300 + 750)
+
+
+def test_every_chart_of_the_limit_or_the_overload_has_the_lift(solved):
+    result = solved("interim")
+    peaks = traces(result.chart("peaks"))
+    assert peaks["Limit with interim wires"].y[1:-1] == (10, 10, 10, 10.5, 10.5)
+    assert peaks["Limit without the plan"].y[1:-1] == (10, 10, 10.5, 10.5, 10.5)
+    for name in ("week", "duration"):
+        assert set(traces(result.chart(name, year=4))["Limit with interim wires"].y) == {10.5}
+    assert np.max(result.chart("overload", year=5).data[0].z) == 0.75
+    assert traces(result.chart("contributions"))["Needed"].y[2:] == (0.35, 0.3, 0.75)
+    steps = 1e3 * np.array(traces(result.chart("waterfall"))["Change"].x)
+    assert steps == pytest.approx([750_000, OWN - BASELINES, 14_641_000 / 1.1**5 - 11e6], abs=10)
+
+
+def test_marginal_values_say_that_whole_decisions_are_fixed(solved, saved):
+    for study, is_whole in (("interim", True), ("yard", False)):
+        page = (saved(study) / "report.html").read_text()
+        assert ("holds the whole decisions fixed" in page) == is_whole
+        assert ("Sizes can take any value" in page) != is_whole

@@ -29,6 +29,8 @@ from nwa_framework.study.study import Horizon
 PROJECT = "nwa_project"
 """The variable that is 1 in each year in which the instance buys anything."""
 FIXED_COST_KEYS = ("build", "cost_change", "lifetime_years")
+AS_IF_UNLIMITED = {"MW": 1e6, "MWh": 1e6}
+"""From this M on, a real purchase hides within the solver's tolerance for a switch that is off."""
 
 
 def date_own_purchases(declarations: Declarations, investment: linopy.LinearExpression) -> None:
@@ -115,13 +117,9 @@ class WholeDecisions:
                 rows["project"] = self._sum((1, switch), (-1, project)) <= 0
             rows["least_purchase"] = self._sum((1, bought), (-least, switch)) >= 0
         if switch is not None:
-            if np.isinf(most):
+            if most >= AS_IF_UNLIMITED.get(rules.unit, np.inf):
                 key = rules.keys["min_per_purchase"] if project is None else self._project_key()
-                limit = rules.keys.get("max_per_year", f"sizes.{name}.max_per_year")
-                raise InputError(
-                    f"{key}: needs a limit on what one year can buy, and {name!r} has no maximum; "
-                    f"give {limit}"
-                )
+                raise InputError(f"{key}: needs a limit on what one year can buy, {_lack(rules)}")
             rows["largest_purchase"] = self._sum((1, bought), (-most, switch)) <= 0
             # Without these, a fraction of a project could buy all of the cheapest segment.
             for number, cap in enumerate(rules.maximum):
@@ -184,6 +182,16 @@ class WholeDecisions:
         }
         rows = {"row": np.arange(len(factors[0]))}
         return linopy.LinearExpression(xr.Dataset(data, rows), self._declarations.model)
+
+
+def _lack(rules: SizeRules) -> str:
+    key = rules.keys.get("max_per_year", f"sizes.{rules.name}.max_per_year")
+    if np.isinf(rules.largest_purchase):
+        return f"and {rules.name!r} has no maximum; give {key}"
+    return (
+        f"and {rules.largest_purchase:,.0f} {rules.unit} of {rules.name!r} is too large to solve "
+        f"with; lower its maximum or {key} to what could really be bought"
+    )
 
 
 def flat(values: xr.DataArray, like: xr.DataArray) -> np.ndarray:

@@ -47,6 +47,7 @@ def refusal(plugin=None, **keys):
         ({"min_mw_per_purchase": 4.5, "module_mw": 2}, "it.min_mw_per_purchase: 4.5 MW takes 6"),
         ({"min_mw": 4.5, "module_mw": 2}, "it.min_mw: 4.5 MW takes 6 MW in whole modules of 2"),
         ({"earliest_year": 2, "latest_year": 1}, "it.latest_year: 1 is before earliest_year = 2"),
+        ({"fixed_cost": 1, "max_mw": 1e6}, "1,000,000 MW of 'capacity' is too large"),
         ({"fixed_cost": 1, "max_mw": None}, "it.fixed_cost: needs a limit"),
         ({"min_mw_per_purchase": 1, "max_mw": None}, "no maximum; give max_mw_per_year"),
     ],

@@ -43,10 +43,15 @@ def _lead_time_warnings(proof: Proof, plan: Incumbent) -> list[str]:
     soonest = min(lead_time, proof.problem.site.years)
     if plan.expansion_year >= soonest:
         return []
+    base_year = proof.problem.study.horizon.base_year
+
+    def name(year: int) -> str:
+        return f"year {year}" if base_year is None else str(base_year + year)
+
     advice = f"Set expansion.year = {soonest} to see what can bridge the wait."
     if (first_infeasible := (proof.regret or proof.ledger).first_infeasible) <= soonest:
-        advice = f"No plan bridges the wait: year {first_infeasible} stays over the limit."
+        advice = f"No plan bridges the wait: {name(first_infeasible)} stays over the limit."
     return [
-        f"The upgrade is due at the end of year {plan.expansion_year}, but its lead time means "
-        f"that it can't be ready before the end of year {lead_time}. {advice}"
+        f"The upgrade is due at the end of {name(plan.expansion_year)}, but its lead time means "
+        f"that it can't be ready before the end of {name(lead_time)}. {advice}"
     ]

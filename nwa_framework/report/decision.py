@@ -4,12 +4,12 @@ The page and the terminal both write from here, each with its own way of writing
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from nwa_framework.records.summary import Case, ScenarioResult, Summary
 from nwa_framework.report import schedule, words
-from nwa_framework.report.page import Table
+from nwa_framework.report.page import MOST_OPEN_ROWS, Table
 from nwa_framework.report.schedule import NamedSize
 from nwa_framework.study.caps import OUTLAY
 from nwa_framework.study.uncertainty import AS_IT_STANDS
@@ -204,17 +204,27 @@ class Decision:
         title = f"Once the scenario is known, {self.known}"
         return Table(title if self.revealed_year else "In each scenario", list(columns), rows, note)
 
-    def schedules(self) -> Iterator[Table]:
-        """Each scenario's later purchases by year. Those that buy alike share a table."""
-        alike, tables = defaultdict[str, list[str]](list), {}
+    def later_by_year(self) -> Table:
+        """A row for each scenario and year with a later purchase."""
+        rows: list[dict[str, str]] = []
+        sizes = []
         for name, each in self.scenarios.items():
-            if sizes := self.later(each):
-                table = schedule.by_year("", sizes, self.calendar)
-                alike[repr(table)].append(name)
-                tables[repr(table)] = sizes
-        for key, names in alike.items():
-            title = f"Later purchases in {words.listed(names)}"
-            yield from schedule.by_year(title, tables[key], self.calendar).split()
+            sizes += (own := self.later(each))
+            table = schedule.by_year("", own, self.calendar)
+            rows += [
+                {"Scenario": name, **dict(zip(table.header, row, strict=True))}
+                for row in table.rows
+            ]
+        header = ["Scenario", "Year", *dict.fromkeys(each.heading for each in sizes)]
+        return Table(
+            "Later purchases by year",
+            header,
+            [[row.get(heading, "") for heading in header] for row in rows],
+            schedule.note_on(sizes),
+            text_columns=(0, 1),
+            folded=len(rows) > MOST_OPEN_ROWS,
+            compact=True,
+        )
 
     def upgrade_year(self, case: Case) -> str:
         return self.calendar.cell(case.expansion_year) if case.upgrade_needed else "not needed"

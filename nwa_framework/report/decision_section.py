@@ -1,14 +1,11 @@
 """The report's section on scenarios and conditions."""
 
-from dataclasses import replace
-
-from nwa_framework.report import risk, schedule, words
+from nwa_framework.report import risk, schedule
 from nwa_framework.report.charts import futures
 from nwa_framework.report.decision import Decision
 from nwa_framework.report.page import Aside, Block, Section
 from nwa_framework.report.view import View
-
-MOST_OPEN_SCHEDULES = 3
+from nwa_framework.study.uncertainty import AS_IT_STANDS
 
 
 def sections(view: View) -> list[Section]:
@@ -34,7 +31,7 @@ def _one_plan(decision: Decision) -> list[Block]:
     if not decision.has_scenarios:
         why = "No condition is known when buying"
     blocks: list[Block] = [
-        f"{why}, so one plan and one upgrade year serve all {decision.cases}."
+        f"{why}, so one plan and one upgrade year serve them all."
         f"{_aim(decision) if decision.has_scenarios else ''}"
     ]
     return [*blocks, *_committed(decision, "What to commit to")]
@@ -44,20 +41,19 @@ def _branches(decision: Decision) -> list[Block]:
     text = f"The scenario is known {decision.known}."
     if decision.revealed_year:
         text += " What is bought or ordered before then must serve every scenario."
-    schedules = list(decision.schedules())
-    folded = len(schedules) > MOST_OPEN_SCHEDULES
     return [
         " ".join([text + _aim(decision), *decision.committed_outlay(), *decision.undated()]),
         *_committed(decision, "What to commit to now"),
         *decision.then(list(decision.scenarios)).split(),
-        *(replace(table, folded=folded) for table in schedules),
+        *decision.later_by_year().split(kept=2),
     ]
 
 
 def _cases(decision: Decision) -> str:
     subject = "each scenario" if decision.has_scenarios else "the study"
-    conditions = words.count(len(decision.conditions) - 1, "condition")
-    return f"The {decision.cases} are {subject} as it stands and in {conditions}."
+    names = [name for name in decision.conditions if name != AS_IT_STANDS]
+    others = f"the condition {names[0]}" if len(names) == 1 else f"each of {len(names)} conditions"
+    return f"There are {decision.cases}: {subject} as it stands, and in {others}."
 
 
 def _aim(decision: Decision) -> str:

@@ -14,11 +14,20 @@ from nwa_framework.report import (
     words,
 )
 from nwa_framework.report.charts import YEAR_CHARTS, evidence, futures, load, money, purchases
-from nwa_framework.report.page import Aside, Block, Chart, Choice, Notes, Page, Section, Table
+from nwa_framework.report.page import (
+    MOST_OPEN_ROWS,
+    Aside,
+    Block,
+    Chart,
+    Choice,
+    Notes,
+    Page,
+    Section,
+    Table,
+)
 from nwa_framework.report.view import View
 
 KIND = "Non-wire alternatives plan"
-MOST_OPEN_ROWS = 12
 
 
 def report_page(view: View) -> Page:

@@ -179,9 +179,9 @@ def proof(view: View) -> str:
         if point.shortfall_mw is not None:
             year = view.calendar.name(point.expansion_year)
             short = words.quantity(point.shortfall_mw, "MW")
-            every = " in every scenario" * view.decision.branches
+            subject = "The first upgrade" if view.decision.branches else "The upgrade"
             text += (
-                f" The upgrade can't wait until the end of {year}{every}: {all_built(summary)}, "
+                f" {subject} can't wait until the end of {year}: {all_built(summary)}, "
                 f"that year is {short} short{' in the hardest case' * view.decision.has_cases}."
             )
     return text

@@ -11,6 +11,9 @@ from nwa_framework.report.style import Figure
 if TYPE_CHECKING:
     from jinja2 import Environment
 
+MOST_OPEN_ROWS = 12
+"""A longer table of detail is folded."""
+
 
 @dataclass(frozen=True)
 class Chart:
@@ -49,14 +52,14 @@ class Table:
     compact: bool = False
     """Only as wide as its columns need, so that the eye can follow a short row."""
 
-    def split(self, most: int = 9) -> list["Table"]:
-        """As tables that fit on paper: the first column, and at most so many others."""
+    def split(self, kept: int = 1, most: int = 9) -> list["Table"]:
+        """As tables that fit on paper: the first `kept` columns, and at most so many others."""
         parts = []
-        for start in range(1, len(self.header), most):
+        for start in range(kept, len(self.header), most):
             header, *rows = (
-                [row[0], *row[start : start + most]] for row in (self.header, *self.rows)
+                [*row[:kept], *row[start : start + most]] for row in (self.header, *self.rows)
             )
-            title = self.title + ", continued" * (start > 1)
+            title = self.title + ", continued" * (start > kept)
             parts.append(replace(self, title=title, header=header, rows=rows))
         return parts
 

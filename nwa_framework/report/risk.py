@@ -193,12 +193,14 @@ def conditions(decision: Decision) -> Table:
         columns[f"{key}\n{quantity.unit}"] = if_costed(
             [quantities.figure(total) for total in totals]
         )
-    note = "The limit holds in every condition. Each row is as if its condition came every year"
+    note = "The limit holds in every condition. Each is costed as if it came every year"
     note += ", as a mean over the scenarios." if decision.has_scenarios else "."
     if not all(chances):
         note += " One with no chance must only be survived, and is not costed."
-    rows = list(zip(*columns.values(), strict=True))
-    return Table("The plan in each condition", list(columns), rows, note)
+    expected = ["expected", "", words.amount(summary.total_cost, divisor), *[""] * bool(values)]
+    expected += [quantities.figure(each.total) for each in quantities.of_plugins(summary).values()]
+    rows = [*zip(*columns.values(), strict=True), expected]
+    return Table("The plan in each condition", list(columns), rows, note, strong_rows=[len(names)])
 
 
 def _is_nil(decision: Decision, amount: float) -> bool:

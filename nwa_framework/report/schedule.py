@@ -105,11 +105,13 @@ def by_year(title: str, sizes: Sequence[NamedSize], calendar: words.Years) -> Ta
     sizes = [each for each in sizes if each.size.schedule]
     years = sorted({purchase.year for each in sizes for purchase in each.size.schedule})
     columns = [list(map(calendar.cell, years)), *(_column(each.size, years) for each in sizes)]
-    note = "Bought at the end of the year, to serve from the next."
-    if has_replacements(sizes):
-        note += f" {REPLACED} marks a replacement."
     header = ["Year", *(each.heading for each in sizes)]
-    return Table(title, header, list(zip(*columns, strict=True)), note, compact=True)
+    return Table(title, header, list(zip(*columns, strict=True)), note_on(sizes), compact=True)
+
+
+def note_on(sizes: Sequence[NamedSize]) -> str:
+    replaced = f" {REPLACED} marks a replacement." * has_replacements(sizes)
+    return f"Bought at the end of the year, to serve from the next.{replaced}"
 
 
 def cells(amounts: Sequence[float]) -> list[str]:

@@ -208,8 +208,10 @@ def test_the_terminal_and_the_page_claim_the_same_proof(nwa):
     assert Path("results/yard/report.html").read_text().count(claim) == 2
 
 
-def test_the_log_shows_calendar_years(nwa):
-    lines = nwa("solve yard.toml --set horizon.base_year=2026").stderr.splitlines()
+def test_the_log_and_its_warnings_show_calendar_years(nwa):
+    late = "--set expansion.lead_time_years=5"
+    lines = nwa(f"solve yard.toml --set horizon.base_year=2026 {late}").stderr.splitlines()
+    assert "due at the end of 2030, but" in lines[-1]
     years = {cells[1] for cells in map(str.split, lines) if len(cells) == 11}
     assert "2030" in years <= {str(year) for year in range(2026, 2032)}
 

@@ -97,8 +97,14 @@ SHEDDING = {"expansion.limit_mw": 10.5, "technologies.lost.max_mw": 9}
 
 STUDIES = {
     "interim": lambda: yard(tariff={}, expansion__interim=TRANSFER),
+    "seasonal interim": lambda: yard(
+        tariff={},
+        expansion__interim=TRANSFER,
+        expansion__ratings=[{"hours": [0, 1], "limit_mw": 8}],
+    ),
     "capped": lambda: yard(caps=[{"quantity": "outlay", "per": "horizon", "most": 350_000}]),
     "revealed": lambda: futures(uncertainty__revealed_year=2),
+    "known early": lambda: futures(uncertainty__revealed_year=1),
     "never revealed": futures,
     "long lead": lambda: futures(uncertainty__revealed_year=2, expansion__lead_time_years=1),
     "regret": lambda: futures(uncertainty={"revealed_year": 2, "objective": "regret"}),

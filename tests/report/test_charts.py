@@ -68,6 +68,14 @@ def test_the_curve_marks_the_plan_and_the_infeasible_year(solved):
     assert (curve["The plan"].x, curve["Infeasible"].x) == ((4,), (5,))
 
 
+def test_the_bounds_close_even_if_the_log_ends_early(solved):
+    result = solved("yard")
+    row = result.summary.log[-1] | {"lower_bound": 0.9 * result.total_cost, "gap": 0.1}
+    early = nwa.Result(result.summary.model_copy(update={"log": [row]}), result.dispatch)
+    bound = traces(early.chart("bounds"))["Bound for all years"]
+    assert bound.y[1] / bound.y[0] == pytest.approx(1 / 0.9, rel=1e-4)
+
+
 def test_a_technology_keeps_its_colour_and_the_smallest_share_one(solved):
     result = solved("many")
     week = {trace.name: trace for trace in result.chart("week").data if trace.type == "bar"}

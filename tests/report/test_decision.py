@@ -93,6 +93,14 @@ def test_means_are_not_passed_off_as_one_future(page):
     assert "Worst regret by earliest upgrade year" in page("regret")
 
 
+def test_later_purchases_are_listed_by_scenario_and_year(page):
+    # Known a year sooner, only the fast scenario buys the 0.8 MW.
+    text = page("known early")
+    assert "Commit to no purchase before the scenario is known" in text
+    assert "slow 50 not needed none fast 50 2 1 0.8" in text
+    assert "Scenario Year chiller MW fast 1 0.8 No scenario has any regret" in text
+
+
 def test_the_tables_of_scenarios_and_cases(solved):
     scenarios = solved("revealed").table("scenarios")
     assert scenarios["expansion_year"].to_dict() == {"slow": 5, "fast": 2}

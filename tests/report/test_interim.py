@@ -52,6 +52,12 @@ def test_every_chart_of_the_limit_or_the_overload_has_the_lift(solved):
     assert steps == pytest.approx([750_000, OWN - BASELINES, 14_641_000 / 1.1**5 - 11e6], abs=10)
 
 
+def test_under_a_varying_limit_each_load_is_a_share_of_its_own_raised_limit(solved):
+    peaks = traces(solved("seasonal interim").chart("peaks"))
+    assert peaks["With the plan"].y[4] == pytest.approx(100)
+    assert peaks["Without the plan"].y[2] == pytest.approx(100 * 10.35 / 10.5, abs=1e-3)
+
+
 def test_marginal_values_say_that_whole_decisions_are_fixed(solved, saved):
     for study, is_whole in (("interim", True), ("yard", False)):
         page = (saved(study) / "report.html").read_text()

@@ -84,7 +84,10 @@ def bounds(view: View) -> Chart:
     title, plan = "The bounds closing", view.summary
     if not plan.log:
         return Chart(title, style.figure([]), "The solve ended before its first round.")
-    log = pd.DataFrame(plan.log, dtype=float)
+    # The last bound may come after the last row of the log.
+    end = {"total_cost": plan.total_cost, "lower_bound": plan.lower_bound, "gap": plan.gap}
+    is_behind = (plan.log[-1]["gap"] or 0) > 1.01 * (plan.gap or 0) + 1e-9 and plan.gap is not None
+    log = pd.DataFrame(plan.log + [end] * is_behind, dtype=float)
     divisor, unit = words.money_scale([plan.total_cost], view.currency)
     rounds = list(range(1, len(log) + 1))
     own = log.where(log["expansion_year"] == plan.expansion_year)

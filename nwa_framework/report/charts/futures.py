@@ -29,7 +29,7 @@ def peaks(view: View) -> Chart:
     for name in sorted(names, key=lambda name: name in colours):
         plan = decision.scenarios[name] if decision.has_scenarios else decision.shown
         before, after = (numbers(worst.loc[name, key]) for key in keys)
-        label = style.label("as it stands" if name == AS_IT_STANDS else name)
+        label = style.label("as it stands" if (kind, name) == ("condition", AS_IT_STANDS) else name)
         colour, width = (colours[name], 2.25) if name in colours else (TINT, 1)
         own: style.Figure = {"legendgroup": label, "showlegend": False}
         held = plan.expansion_year
@@ -111,7 +111,7 @@ def _revealed(view: View) -> tuple[list[style.Figure], list[style.Figure]]:
 
 def _note(view: View) -> str:
     decision = view.decision
-    note = f"Dotted: with nothing bought. Solid: {WITH.lower()}"
+    note = f"Dotted: with nothing bought or dispatched. Solid: {WITH.lower()}"
     note += ", until a diamond marks the upgrade." if view.summary.upgrade_needed else "."
     if decision.has_scenarios and decision.has_conditions:
         note += " Each year shows the scenario's hardest condition."

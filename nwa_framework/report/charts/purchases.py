@@ -107,7 +107,7 @@ def contributions(view: View) -> Chart:
         "At the step where the plan comes closest to the limit; if several tie, the one with "
         "the greatest overload to remove."
     )
-    note += " What interim wires carry is not needed." * bool(view.lift.any())
+    note += " The need is what is left after interim wires." * bool(view.lift.any())
     return Chart(title, figure, note + one_case(view))
 
 

@@ -19,6 +19,7 @@ OUTCOMES: dict[Status, Outcome] = {
     Status.kInfeasible: "infeasible",
     Status.kUnbounded: "unbounded",
     Status.kIterationLimit: "unfinished",
+    Status.kObjectiveBound: "unfinished",
 }
 OPTIONS: dict[str, Any] = {
     "output_flag": False,
@@ -28,6 +29,7 @@ OPTIONS: dict[str, Any] = {
     "small_matrix_value": 1e-12,
     "simplex_strategy": 1,
     "solver": "choose",
+    "objective_bound": np.inf,
     "primal_feasibility_tolerance": 1e-7,
     "dual_feasibility_tolerance": 1e-7,
 }
@@ -126,10 +128,16 @@ class Solver:
         """Of the first variables, as many as are given."""
         self._call("changeColsCost", len(cost), np.arange(len(cost), dtype=np.int32), cost)
 
-    def set_bounds(self, lower: np.ndarray, upper: np.ndarray) -> None:
-        """Of the first variables, as many as are given."""
-        first = np.arange(len(lower), dtype=np.int32)
-        self._call("changeColsBounds", len(first), first, lower, upper)
+    def set_bounds(
+        self, lower: np.ndarray, upper: np.ndarray, at: np.ndarray | None = None
+    ) -> None:
+        """Of the variables `at` these positions, or else of the first."""
+        at = np.arange(len(lower)) if at is None else at
+        self._call("changeColsBounds", len(at), at.astype(np.int32), lower, upper)
+
+    def set_cutoff(self, objective: float) -> None:
+        """A solve may end "unfinished" once it has proven that the optimum is above this."""
+        self._call("setOptionValue", "objective_bound", float(objective))
 
     def add_rows(self, rows: sp.csr_array, lower: np.ndarray, upper: np.ndarray) -> None:
         self._call("addRows", len(lower), lower, upper, rows.nnz, *_arrays(rows))
@@ -185,9 +193,7 @@ class Solver:
         return float(self.highs.getObjectiveValue())
 
     def proven_bound(self) -> float:
-        """Of an integer program. Infinite if it has no solution under its `objective_bound`."""
-        if self.highs.getModelStatus() == Status.kInfeasible:
-            return np.inf
+        """Of an integer program."""
         return float(self.highs.getInfo().mip_dual_bound)
 
     def reduced_costs(self) -> np.ndarray:

@@ -37,7 +37,7 @@ class Horizon:
         self.program = program = SlowProgram(self.decomposition, goal)
         self._lower = CutMaster(program, known.cuts, workers)
         self._apart: CutMaster | None = None
-        self.wholes = WholeMaster(self._lower, workers)
+        self._wholes: WholeMaster | None = None
         self._upper = ColumnMaster(program, known.columns, workers)
         count = YEARS_A_ROUND * round(len(self.decomposition.tree.cases) ** 0.5)
         self._stabiliser = Stabiliser(program, known.cuts, max(count, workers.count))
@@ -53,8 +53,14 @@ class Horizon:
     def bound(self, choice: Choice, reward: float = 0.0) -> Bound:
         return self._master(lambda: self._lower.solve(choice, self.program.cost_of(choice, reward)))
 
-    def whole_bound(self, choice: Choice, cutoff: float, gap: float) -> WholeBound:
-        return self._master(lambda: self.wholes.solve(choice, cutoff, gap))
+    def whole_bound(self, choice: Choice, cutoff: float) -> WholeBound:
+        known = self._knowledge
+        self._wholes = self._wholes or WholeMaster(self.program, known.cuts, known.workers)
+        with known.effort.timing("master_seconds"):
+            return self._wholes.solve(choice, cutoff)
+
+    def is_branching(self, choice: Choice) -> bool:
+        return self._wholes is not None and self._wholes.has_begun(choice)
 
     def table(self, choice: Choice, bound: Bound) -> Table:
         known = self._knowledge

@@ -48,12 +48,13 @@ class Search:
             self._rule_out_years()  # A fixed year that is out of reach needs no plan.
         while lowest := self._lowest_bound():
             choice, bound = lowest
-            mix = self._horizon.mix(choice)
-            if self._has_wholes and self._is_worth_branching(choice, bound, mix):
-                self._branch(choice, bound)
+            if self._has_wholes and self._is_worth_branching(choice, bound):
+                self._branch(choice)
             elif self._is_apart(choice):
                 self._pursue(choice, bound.objective)
-            elif not self._step(choice, bound, mix) and not ledger.is_settled(choice.years[0]):
+            elif not self._step(choice, bound, self._horizon.mix(choice)) and not ledger.is_settled(
+                choice.years[0]
+            ):
                 self._insist_on_the_limit(choice, bound)
         if ledger.is_reported:
             self._explain_the_best()
@@ -117,11 +118,12 @@ class Search:
                     self._insist_on_the_limit(choice, bound)
                 break
             is_new = True
-        horizon.wholes.keep(bound)
 
-    def _is_worth_branching(self, choice: Choice, bound: Bound, mix: Mix) -> bool:
+    def _is_worth_branching(self, choice: Choice, bound: Bound) -> bool:
         """Cuts are first sought with fractions allowed, which is much quicker."""
-        year = min(choice.years)
+        if self._horizon.is_branching(choice):
+            return True
+        year, mix = min(choice.years), self._horizon.mix(choice)
         proven = max(bound.objective, self._parts.in_unit(self._ledger.bounds[year]))
         tolerance = self._tolerance(self._horizon.program.cost @ mix.slow)
         if mix.objective - proven > max(tolerance, self._roughly(year)):
@@ -130,11 +132,9 @@ class Search:
             raise Unsolvable("unbounded")
         return bound.is_valid
 
-    def _branch(self, choice: Choice, bound: Bound) -> None:
+    def _branch(self, choice: Choice) -> None:
         year = min(choice.years)
-        self._horizon.wholes.keep(bound)
-        gap = max(self._tolerance(bound.objective) / 2, self._roughly(year))
-        found = self._horizon.whole_bound(choice, self._cutoff(year), gap)
+        found = self._horizon.whole_bound(choice, self._cutoff(year))
         if self._is_apart(choice):
             self._timing.add_bound(choice.years, found.proven)
         else:

@@ -54,20 +54,19 @@ def least_overload(horizon: Horizon, years: Years) -> Mix:
         return best
     floor, cutoff = max(best.objective, 0), np.inf
     while cutoff > floor:
-        found = horizon.whole_bound(choice, cutoff, _tolerance(horizon, floor))
-        if found.choice is None:
-            break
-        mix = _converged(horizon, found.choice)
+        found = horizon.whole_bound(choice, cutoff)
         floor = max(floor, found.proven)
+        if found.choice is None:
+            continue
+        mix = _converged(horizon, found.choice)
         if (lower := mix.objective - 2 * _tolerance(horizon, mix.objective)) < cutoff:
             best, cutoff = mix, lower
     return best
 
 
 def _converged(horizon: Horizon, choice: Choice) -> Mix:
-    while _refined(horizon, choice, bound := horizon.bound(choice), mix := horizon.mix(choice)):
+    while _refined(horizon, choice, horizon.bound(choice), mix := horizon.mix(choice)):
         pass
-    horizon.wholes.keep(bound)
     return mix
 
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy.sparse as sp
 
 from nwa_framework.engines.dantzig_wolfe.master.pool import Pool
 from nwa_framework.engines.dantzig_wolfe.master.program import (
@@ -21,10 +20,12 @@ IDLE_SOLVES = 30
 UNLIMITED = 1e30
 """As the cost of a year that does not count, so that no cut on cost is violated there."""
 
+Binding = list[tuple[int, Cut, float]]
+
 
 @dataclass(frozen=True)
 class Bound(Solution):
-    binding: list[tuple[int, Cut, float]]
+    binding: Binding
     """Each period and cut that holds the bound up, with its dual."""
     link_duals: np.ndarray
     """Of the rows between scenarios."""
@@ -41,38 +42,54 @@ class CutMaster:
     ) -> None:
         """Unless `linked`, the rows between scenarios are left out."""
         self.program, self._workers = program, workers
-        self.pool = Pool(program.periods, cuts, lambda cut: cut.vector)
+        self._pool = Pool(program.periods, cuts, lambda cut: cut.vector)
+        self._uncounted = self._pool.starts[1:][~program.counts] - 1
         own, links = program.linear_program(), slice(program.decomposition.first_link, None)
         if not linked:
             own = replace(own, row_lower=own.row_lower.copy(), row_upper=own.row_upper.copy())
             own.row_lower[links], own.row_upper[links] = -np.inf, np.inf
         self._solver, self._links = program.solver("the lower bound", own), links
 
+    def choose(self, choice: Choice, cost: np.ndarray) -> None:
+        self._solver.set_cost(cost)
+        self._solver.set_bounds(*self.program.bounds_of(choice))
+
     def solve(self, choice: Choice, cost: np.ndarray) -> Bound:
-        program, solver, pool = self.program, self._solver, self.pool
-        solver.set_cost(cost)
-        solver.set_bounds(*program.bounds_of(choice))
-        if len(idle := pool.drop_idle(IDLE_SOLVES)):
-            solver.delete_rows(program.height + idle)
-        while True:
-            if (outcome := self._workers.run(solver)) != "optimal":
-                raise Unsolvable(outcome)
-            slow, duals = solver.solution()
-            if not (violated := pool.select(self.points(slow), 1)):
-                break
-            solver.add_rows(*self.rows(violated))
+        program, solver = self.program, self._solver
+        self.choose(choice, cost)
+        if isinstance(solved := self._solve(np.inf), str):
+            raise Unsolvable(solved)
+        slow, duals, binding = solved
         is_far = np.abs(slow) == program.far
         is_valid = bool((np.abs(solver.reduced_costs()[is_far]) <= TOLERANCE).all())
-        binding, link_duals = pool.in_use(duals[program.height :]), duals[: program.height]
-        prices = program.prices(duals)
-        return Bound(solver.objective(), is_valid, slow, prices, binding, link_duals[self._links])
+        link_duals = duals[: program.height][self._links]
+        return Bound(solver.objective(), is_valid, slow, program.prices(duals), binding, link_duals)
 
-    def points(self, slow: np.ndarray) -> np.ndarray:
-        """Each period's point and cost."""
-        points = self.program.decomposition.points @ slow
-        points[self.pool.starts[1:][~self.program.counts] - 1] = UNLIMITED
-        return np.asarray(points)
+    def within(
+        self, lower: np.ndarray, upper: np.ndarray, cutoff: float
+    ) -> tuple[float, np.ndarray, np.ndarray] | None:
+        """With the whole decisions in these bounds: the objective, if it is under the cutoff, and
+        their values and reduced costs."""
+        solver, wholes = self._solver, self.program.decomposition.wholes
+        solver.set_bounds(lower, upper, wholes)
+        if (solved := self._solve(cutoff)) == "unbounded":
+            raise Unsolvable("unbounded")
+        if isinstance(solved, str):
+            return None
+        return solver.objective(), solved[0][wholes], solver.reduced_costs()[wholes]
 
-    def rows(self, cuts: list[tuple[int, Cut]]) -> tuple[sp.csr_array, np.ndarray, np.ndarray]:
-        rows = -self.pool.spread(cuts) @ self.program.decomposition.points
-        return rows, np.zeros(len(cuts)), np.full(len(cuts), np.inf)
+    def _solve(self, cutoff: float) -> tuple[np.ndarray, np.ndarray, Binding] | str:
+        """Adds cuts until none is violated. Returns why, if there is no solution."""
+        program, solver, pool = self.program, self._solver, self._pool
+        solver.set_cutoff(cutoff)
+        if len(idle := pool.drop_idle(IDLE_SOLVES)):
+            solver.delete_rows(program.height + idle)
+        while (outcome := self._workers.run(solver)) == "optimal" and solver.objective() < cutoff:
+            slow, duals = solver.solution()
+            points = program.decomposition.points @ slow
+            points[self._uncounted] = UNLIMITED
+            if not (violated := pool.select(points, 1)):
+                return slow, duals, pool.in_use(duals[program.height :])
+            rows = -pool.spread(violated) @ program.decomposition.points
+            solver.add_rows(rows, np.zeros(len(violated)), np.full(len(violated), np.inf))
+        return outcome

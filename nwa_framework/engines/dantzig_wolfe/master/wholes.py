@@ -1,52 +1,160 @@
-"""The lower bound with whole decisions: the cut master as a mixed-integer program."""
+"""The lower bound with whole decisions: branch and bound on the cut master.
 
+HiGHS's own can't take new cuts as it goes, and would start afresh after each. Here a node's bound
+stays valid as cuts come in, so one tree serves to the end. Purchases are settled one kind at a
+time, the costliest to round first, and each in the order of its years: with the early ones fixed,
+a fraction of a later project can no longer stand in for them.
+"""
+
+import heapq
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from nwa_framework.engines.dantzig_wolfe.master.cuts import Bound, CutMaster
-from nwa_framework.engines.dantzig_wolfe.master.program import Choice
+from nwa_framework.engines.dantzig_wolfe.master.cuts import CutMaster
+from nwa_framework.engines.dantzig_wolfe.master.program import TOLERANCE, Choice, SlowProgram
 from nwa_framework.engines.dantzig_wolfe.year.findings import Cut
 from nwa_framework.engines.diagnosis import Unsolvable
-from nwa_framework.engines.highs import Solver
 from nwa_framework.engines.workers import Workers
+
+LANES = 2
+"""The same for any number of workers, so that the answer is."""
+SOLVES_A_TURN = 300
+"""Then another expansion year may have the lowest bound."""
 
 
 @dataclass(frozen=True)
 class WholeBound:
     proven: float
     """No whole choice with these years is cheaper."""
-    choice: Choice | None
-    """The cheapest that was found, unless none is under the cutoff."""
-    objective: float
-    """Of that choice, by the cuts that the program had."""
+    choice: Choice | None = None
+    """One that is under the cutoff, by the cuts so far."""
+    objective: float = np.inf
+
+
+class _Node(NamedTuple):
+    bound: float
+    number: int
+    lower: np.ndarray
+    upper: np.ndarray
+    values: np.ndarray
+
+
+@dataclass
+class _Tree:
+    order: np.ndarray
+    """In which the whole decisions are branched on."""
+    open: list[_Node]
 
 
 class WholeMaster:
-    """HiGHS can't add rows as it branches, so this has every cut that has been of use so far."""
+    def __init__(self, program: SlowProgram, cuts: list[Cut], workers: Workers) -> None:
+        self._lanes = [_Lane(CutMaster(program, cuts, workers), number) for number in range(LANES)]
+        self._workers = workers
+        self._trees: dict[Choice, _Tree] = {}
 
-    def __init__(self, cuts: CutMaster, workers: Workers) -> None:
-        self._cuts, self._workers = cuts, workers
-        self._useful: dict[tuple[int, Cut], None] = {}
+    def has_begun(self, choice: Choice) -> bool:
+        return choice in self._trees
 
-    def keep(self, bound: Bound) -> None:
-        """With these rows, the program can't value the bound's choice below it."""
-        self._useful |= dict.fromkeys((index, cut) for index, cut, _ in bound.binding)
-
-    def solve(self, choice: Choice, cutoff: float, gap: float) -> WholeBound:
-        program, wholes = self._cuts.program, self._cuts.program.decomposition.wholes
-        lower, upper = program.bounds_of(choice)
-        own = replace(
-            program.linear_program(), cost=program.cost_of(choice), lower=lower, upper=upper
+    def solve(self, choice: Choice, cutoff: float) -> WholeBound:
+        """Goes on with the tree of these years, whose cutoff may only fall."""
+        if choice not in self._trees:
+            self._trees[choice] = self._workers.one(lambda: self._lanes[0].root(choice, cutoff))
+        tree = self._trees[choice]
+        nodes = sorted(node for node in tree.open if node.bound < cutoff)
+        shares = [_Tree(tree.order, nodes[number::LANES]) for number in range(LANES)]
+        found = self._workers.map(
+            lambda at: self._lanes[at].take_turn(choice, shares[at], cutoff), range(LANES)
         )
-        own = own.with_rows(*self._cuts.rows(list(self._useful | self._cuts.pool.held)))
-        solver = Solver(
-            own, "the choice of whole projects", wholes, mip_abs_gap=gap, objective_bound=cutoff
+        tree.open = [node for share in shares for node in share.open]
+        if np.isinf(cutoff) and not tree.open:
+            raise Unsolvable("infeasible")
+        proven = min([cutoff, *(node.bound for node in tree.open)])
+        if (leaf := min(filter(None, found), default=None)) is None:
+            return WholeBound(proven)
+        wholes = tuple(leaf.values.round().tolist())
+        return WholeBound(proven, replace(choice, wholes=wholes), leaf.bound)
+
+
+class _Lane:
+    """Branches with a cut master of its own, so that several can run side by side."""
+
+    def __init__(self, cuts: CutMaster, number: int) -> None:
+        self._cuts, self._parts = cuts, cuts.program.decomposition
+        self._number, self._solves = number, 0
+
+    def root(self, choice: Choice, cutoff: float) -> _Tree:
+        self._cuts.choose(choice, self._cuts.program.cost_of(choice))
+        lower, upper = (each[self._parts.wholes] for each in self._cuts.program.bounds_of(choice))
+        roots = self._solved(np.ceil(lower - TOLERANCE), np.floor(upper + TOLERANCE), cutoff)
+        return _Tree(self._order(roots), roots)
+
+    def take_turn(self, choice: Choice, tree: _Tree, cutoff: float) -> _Node | None:
+        """Dives from the lowest nodes, until it comes to a whole choice."""
+        self._cuts.choose(choice, self._cuts.program.cost_of(choice))
+        last, leaf = self._solves + min(SOLVES_A_TURN, 10 * len(tree.open)), None
+        while leaf is None and self._solves < last and tree.open:
+            leaf = self._dive(heapq.heappop(tree.open), tree, cutoff)
+        return leaf
+
+    def _dive(self, node: _Node, tree: _Tree, cutoff: float) -> _Node | None:
+        """Follows the cheaper child down to a whole choice, unless it comes to the cutoff first."""
+        # Cuts that came after it was solved may have moved it.
+        nodes = (
+            [node]
+            if _fractions(node, tree.order).size
+            else self._solved(node.lower, node.upper, cutoff)
         )
-        outcome = self._workers.run(solver)
-        if outcome == "optimal" and solver.objective() < cutoff:
-            found = replace(choice, wholes=tuple(solver.solution()[0][wholes].round().tolist()))
-            return WholeBound(solver.proven_bound(), found, solver.objective())
-        if outcome == "unbounded" or np.isinf(cutoff):
-            raise Unsolvable(outcome)
-        return WholeBound(min(cutoff, solver.proven_bound()), None, np.inf)
+        while nodes:
+            node, *others = nodes
+            if not (fractions := _fractions(node, tree.order)).size:
+                others.append(node)  # It stays open, as its cuts are not final.
+            for other in others:
+                heapq.heappush(tree.open, other)
+            if not fractions.size:
+                return node
+            nodes = self._children(node, fractions[0], cutoff)
+        return None
+
+    def _children(self, node: _Node, at: int, cutoff: float) -> list[_Node]:
+        """Those under the cutoff, the cheaper first."""
+        lower, upper = node.lower.copy(), node.upper.copy()
+        lower[at], upper[at] = np.ceil(node.values[at]), np.floor(node.values[at])
+        return sorted(
+            self._solved(lower, node.upper, cutoff) + self._solved(node.lower, upper, cutoff)
+        )
+
+    def _solved(self, lower: np.ndarray, upper: np.ndarray, cutoff: float) -> list[_Node]:
+        """The node of these bounds, unless it has nothing under the cutoff."""
+        self._solves += 1
+        if (solved := self._cuts.within(lower, upper, cutoff)) is None:
+            return []
+        objective, values, reduced = solved
+        # A variable moves from its bound only as far as its reduced cost leaves room for.
+        room = np.floor((cutoff - objective) / np.abs(reduced).clip(min=TOLERANCE) + TOLERANCE)
+        lower, upper = (
+            np.where(reduced < -TOLERANCE, np.maximum(lower, upper - room), lower),
+            np.where(reduced > TOLERANCE, np.minimum(upper, lower + room), upper),
+        )
+        # Of equal nodes the newest goes first, as it is nearest to a whole choice.
+        number = -(self._solves * LANES + self._number)
+        return [_Node(objective, number, lower, upper, values.clip(lower, upper))]
+
+    def _order(self, roots: list[_Node]) -> np.ndarray:
+        kinds, years = self._parts.whole_kinds, self._parts.whole_years
+        by_year = np.argsort(years, kind="stable")
+        rounded = {
+            kind: self._rounded(roots, by_year[kinds[by_year] == kind]) for kind in set(kinds)
+        }
+        return np.lexsort((years, kinds, [-rounded[kind] for kind in kinds]))
+
+    def _rounded(self, nodes: list[_Node], order: np.ndarray) -> float:
+        """The bound once these are whole, each rounded in turn to its cheaper side."""
+        while nodes and (fractions := _fractions(nodes[0], order)).size:
+            nodes = self._children(nodes[0], fractions[0], np.inf)
+        return nodes[0].bound if nodes else np.inf
+
+
+def _fractions(node: _Node, order: np.ndarray) -> np.ndarray:
+    return np.asarray(order[np.abs(node.values - node.values.round())[order] > TOLERANCE])

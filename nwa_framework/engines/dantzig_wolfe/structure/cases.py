@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import scipy.sparse as sp
@@ -40,6 +40,17 @@ class Period:
         return replace(
             self, point=point, totals=self.totals + start, cost=self.cost + start, case=case
         )
+
+
+class Purchases(NamedTuple):
+    """An entry for each of a case's purchases, part by part."""
+
+    places: np.ndarray
+    """Its slow position, or -1 if it can only be zero."""
+    is_whole: np.ndarray
+    kinds: np.ndarray
+    """The same for all entries of one variable."""
+    years: np.ndarray
 
 
 class CaseProgram:
@@ -130,15 +141,18 @@ class CaseProgram:
         self.periods.append(Period(family, weight, point, totals, self._first_cost + index, years))
 
     @cached_property
-    def purchases(self) -> tuple[np.ndarray, np.ndarray]:
-        """For each, part by part: its slow position, or -1 if it can only be zero; is it whole."""
-        places, is_whole = [np.zeros(0, int)], [np.zeros(0, bool)]
+    def purchases(self) -> Purchases:
+        found = [np.zeros((4, 0), int)]
         for own, (part, start) in zip(self.problem.parts.values(), self._placed_parts, strict=True):
             place = np.full(len(own.lower), -1)
             place[part.slow_positions] = start + np.arange(len(part.slow_positions))
-            places.append(place[bought := own.purchases[0]])
-            is_whole.append((own.is_whole & (own.lower < own.upper))[bought])
-        return np.concatenate(places), np.concatenate(is_whole)
+            bought, years = own.purchases
+            is_whole = own.is_whole & (own.lower < own.upper) & (place >= 0)
+            ends = [each.span.stop for each in own.variables.values()]
+            kinds = start + np.searchsorted(ends, bought, "right")
+            found.append(np.array([place[bought], is_whole[bought], kinds, years], int))
+        places, is_whole, kinds, years = np.hstack(found)
+        return Purchases(places, is_whole.astype(bool), kinds, years)
 
     def values(self, slow: np.ndarray, operations: Sequence[np.ndarray]) -> Values:
         """Each part's own vector, from the slow values and each period's operation."""

@@ -1,6 +1,6 @@
 """A tree as the masters see it: its cases side by side, and the rows that tie them together."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -61,19 +61,23 @@ class Decomposition:
         self.fixed_cost = float(weights @ self._fixed)
         slow = replace(slow, cost=own * weights[self.scenario_of])
 
-        places = [each.purchases[0] for each in programs]
+        places = [each.purchases.places for each in programs]
         self._bought = [
             np.where(each < 0, -1, each + at) for each, at in zip(places, starts[:-1], strict=True)
         ]
         self._fix_what_is_committed(slow)
-        is_free = [each.purchases[1] & (each.purchases[0] >= 0) for each in programs]
+        is_free = [each.purchases.is_whole.copy() for each in programs]
         tied: dict[bool, list[sp.csr_array]] = {False: [], True: []}
         for one, other, is_tied in tree.ties():
             both = [chosen(self._bought[case][is_tied], width) for case in (one, other)]
             tied[tree.scenario_of[one] != tree.scenario_of[other]].append(both[0] - both[1])
             is_free[other] &= ~(is_tied & (self._bought[one] >= 0))
         self._is_whole = is_free
-        self.wholes = np.concatenate(list(map(np.compress, is_free, self._bought)))
+        self.whole_kinds = self._of_wholes(
+            each.purchases.kinds + at for each, at in zip(programs, starts[:-1], strict=True)
+        )
+        self.whole_years = self._of_wholes(each.purchases.years for each in programs)
+        self.wholes = self._of_wholes(self._bought)
         """Positions of the whole decisions. Those that are tied to one of them follow it."""
         slow = _with_equalities(slow, tied[False])
         self.first_link = slow.rows.shape[0]
@@ -115,7 +119,10 @@ class Decomposition:
 
     def wholes_of(self, plan: Plan) -> np.ndarray:
         bought = map(purchases, (case.problem for case in self.tree.cases), plan)
-        return np.asarray(np.concatenate(list(map(np.compress, self._is_whole, bought))).round())
+        return self._of_wholes(bought).round()
+
+    def _of_wholes(self, by_case: Iterable[np.ndarray]) -> np.ndarray:
+        return np.concatenate(list(map(np.compress, self._is_whole, by_case)))
 
     def plan(self, slow: np.ndarray, operations: Sequence[np.ndarray]) -> Plan:
         """From the slow values and each period's operation."""

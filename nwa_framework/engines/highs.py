@@ -135,6 +135,9 @@ class Solver:
         at = np.arange(len(lower)) if at is None else at
         self._call("changeColsBounds", len(at), at.astype(np.int32), lower, upper)
 
+    def set_method(self, *, primal: bool) -> None:
+        self._call("setOptionValue", "simplex_strategy", 4 if primal else 1)
+
     def set_cutoff(self, objective: float) -> None:
         """A solve may end "unfinished" once it has proven that the optimum is above this."""
         self._call("setOptionValue", "objective_bound", float(objective))

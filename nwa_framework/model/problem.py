@@ -177,12 +177,14 @@ class Problem:
         """Names a constraint or a cap that the plan breaks, if there is one."""
         for (name, matrices), own in zip(self.parts.items(), values, strict=True):
             owner = f"{name}'s" if name != WIRES else "the interim wires'"
-            amount, what = matrices.worst_violation(own)
+            # Rounded, as a millionth of a project could otherwise buy a great deal.
+            is_whole = matrices.is_whole & (matrices.lower < matrices.upper)
+            rounded = np.where(is_whole, own.round(), own) if is_whole.any() else own
+            if rounded is not own and np.abs(own - rounded).max() > ROW_TOLERANCE:
+                return f"{owner} whole numbers"
+            amount, what = matrices.worst_violation(rounded)
             if amount > ROW_TOLERANCE:
                 return f"{owner} {what}, by {amount:.2g}"
-            whole = own[matrices.is_whole & (matrices.lower < matrices.upper)]
-            if np.abs(whole - whole.round()).max(initial=0) > ROW_TOLERANCE:
-                return f"{owner} whole numbers"
         return next((each.key for each in self.cap_rows if each.is_broken(each.used(values))), None)
 
     def accounts(self, values: Values) -> Accounts:

@@ -1,5 +1,6 @@
 """The plan: a Dantzig-Wolfe master in which every column serves every year of its family."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -68,14 +69,27 @@ class ColumnMaster:
         solver.set_bounds(lower, upper if without is None else np.where(without, 0, upper))
         if len(idle := pool.drop_idle(IDLE_SOLVES)):
             solver.delete_columns(self._first_weight + idle)
+        entering: list[tuple[int, Column]] = []
         while True:
+            # New columns leave the last solution feasible, which suits the primal method.
+            solver.set_method(primal=bool(entering))
             if (outcome := self._workers.run(solver)) != "optimal":
                 raise Unsolvable(outcome)
             values, duals = solver.solution()
             if not (entering := pool.select(slopes := duals[program.height :], ENTERING)):
                 break
+            if len(entering) < len(program.decomposition.tree.cases):
+                entering += pool.take(self._in_the_other_cases(entering))
             solver.add_columns(pool.spread(entering, program.height), np.zeros(len(entering)))
         slow, missed, weights = np.split(values, [program.width, self._first_weight])
         is_valid = bool(missed.max() <= 10 * TOLERANCE)
         prices = program.prices(duals)
         return Mix(solver.objective(), is_valid, slow, prices, slopes, pool.in_use(weights))
+
+    def _in_the_other_cases(self, pairs: list[tuple[int, Column]]) -> Iterator[tuple[int, Column]]:
+        """Cases that share a size hold it back in turn, and would each ask in a pass of its own."""
+        periods = self._program.periods
+        each = len(periods) // len(self._program.decomposition.tree.cases)
+        for index, column in pairs:
+            others = range(index % each, len(periods), each)
+            yield from ((at, column) for at in others if periods[at].family is column.family)

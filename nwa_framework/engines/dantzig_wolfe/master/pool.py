@@ -1,6 +1,6 @@
 """Shared cuts or columns, of which a master holds only those that matter in each year."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -22,7 +22,7 @@ class Pool(Generic[Item]):
     ) -> None:
         """`items` may grow. An item's merit in a year is its `vector` times that year's."""
         self._items: list[Item] = items
-        self.vector: Callable[[Item], np.ndarray] = vector
+        self._vector: Callable[[Item], np.ndarray] = vector
         self._seen = 0
         self.starts = np.cumsum([0, *(period.family.dimensions + 1 for period in periods)])
         """Of each period's entries, in a vector over all their points and costs."""
@@ -31,19 +31,20 @@ class Pool(Generic[Item]):
             self._periods[period.family].append(index)
         self._members: dict[Family, list[Item]] = {family: [] for family in self._periods}
         self._vectors = {family: np.zeros((0, family.dimensions + 1)) for family in self._periods}
-        self.held: dict[tuple[int, Item], int] = {}
+        self._held: dict[tuple[int, Item], int] = {}
         """Each period and item in the master, in its order, with the solves since it was used."""
 
     def select(self, by_period: np.ndarray, most: int) -> list[tuple[int, Item]]:
         """Each year's `most` items of greatest merit, if positive. The master must add them."""
-        chosen = [
-            pair for pair in self.best(by_period, most, 2 * TOLERANCE) if pair not in self.held
-        ]
-        self.held |= dict.fromkeys(chosen, 0)
-        return chosen
+        return self.take(self._best(by_period, most))
 
-    def best(self, by_period: np.ndarray, most: int, least: float) -> list[tuple[int, Item]]:
-        """Each year's `most` items of greatest merit, if that is above `least`."""
+    def take(self, pairs: Iterable[tuple[int, Item]]) -> list[tuple[int, Item]]:
+        """Those that are new to the master, which must add them."""
+        new = dict.fromkeys((pair for pair in pairs if pair not in self._held), 0)
+        self._held |= new
+        return list(new)
+
+    def _best(self, by_period: np.ndarray, most: int) -> list[tuple[int, Item]]:
         new, self._seen = self._items[self._seen :], len(self._items)
         best = []
         for family, periods in self._periods.items():
@@ -51,7 +52,7 @@ class Pool(Generic[Item]):
             own: list[Item] = [item for item in new if item.family is family]
             if own:
                 members += own
-                self._vectors[family] = np.vstack([self._vectors[family], *map(self.vector, own)])
+                self._vectors[family] = np.vstack([self._vectors[family], *map(self._vector, own)])
             if not members:
                 continue
             vectors = by_period[self.starts[periods][:, None] + np.arange(family.dimensions + 1)]
@@ -59,7 +60,7 @@ class Pool(Generic[Item]):
             merit = np.einsum("pd,id->pi", vectors, self._vectors[family])
             for _ in range(min(most, len(members))):
                 place = np.arange(len(periods)), (numbers := merit.argmax(axis=1))
-                has_merit, merit[place] = np.flatnonzero(merit[place] > least), -np.inf
+                has_merit, merit[place] = np.flatnonzero(merit[place] > 2 * TOLERANCE), -np.inf
                 best += [(periods[row], members[numbers[row]]) for row in has_merit]
         return sorted(best, key=lambda pair: pair[0])
 
@@ -68,7 +69,7 @@ class Pool(Generic[Item]):
         entries: list[np.ndarray] = [
             before + np.arange(*self.starts[index : index + 2]) for index, _ in pairs
         ]
-        values = np.concatenate([np.zeros(0), *(self.vector(item) for _, item in pairs)])
+        values = np.concatenate([np.zeros(0), *(self._vector(item) for _, item in pairs)])
         rows = sp.csr_array(
             (
                 values,
@@ -83,16 +84,16 @@ class Pool(Generic[Item]):
     def in_use(self, weights: np.ndarray) -> list[tuple[int, Item, float]]:
         """Those with a weight, given in the master's order. The others grow older."""
         used = []
-        for (index, item), weight in zip(self.held, weights.tolist(), strict=True):
-            self.held[index, item] = 0 if weight > 0 else self.held[index, item] + 1
+        for (index, item), weight in zip(self._held, weights.tolist(), strict=True):
+            self._held[index, item] = 0 if weight > 0 else self._held[index, item] + 1
             if weight > 0:
                 used.append((index, item, weight))
         return used
 
     def drop_idle(self, solves: int) -> np.ndarray:
         """Positions that the master must delete. They come back if they have merit again."""
-        idle = np.flatnonzero(np.fromiter(self.held.values(), int) > solves)
-        if len(idle) <= IDLE_SHARE * len(self.held):
+        idle = np.flatnonzero(np.fromiter(self._held.values(), int) > solves)
+        if len(idle) <= IDLE_SHARE * len(self._held):
             return idle[:0]
-        self.held = {pair: age for pair, age in self.held.items() if age <= solves}
+        self._held = {pair: age for pair, age in self._held.items() if age <= solves}
         return idle

@@ -25,7 +25,7 @@ def aligned(rows: Sequence[Sequence[str]], left: Collection[int] = (0,)) -> Iter
         yield GAP.join(cells).rstrip()
 
 
-def table_lines(table: Table) -> Iterator[str]:
+def table_lines(table: Table, width: int = WIDTH) -> Iterator[str]:
     """Columns that don't fit go on below, each time behind the first."""
     bodies = [[row[index] for row in table.rows] for index in range(len(table.header))]
     headings = [_heading(*pair) for pair in zip(table.header, bodies, strict=True)]
@@ -33,7 +33,7 @@ def table_lines(table: Table) -> Iterator[str]:
     parts = [[0]]
     for index in range(1, len(widths)):
         taken = sum(widths[each] + len(GAP) for each in parts[-1])
-        if len(parts[-1]) > 1 and taken + widths[index] > WIDTH:
+        if len(parts[-1]) > 1 and taken + widths[index] > width:
             parts.append([0])
         parts[-1].append(index)
     for part in parts:

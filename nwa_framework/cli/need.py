@@ -1,16 +1,11 @@
-"""`nwa need`: the overload that must be removed, by year."""
+"""`nwa need`: the overload that must be removed, and the most that removing it is worth."""
 
-import textwrap
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import Annotated
+
+import typer
 
 from nwa_framework.cli import common
 from nwa_framework.cli.common import JsonOption, PluginOption, SetOption, StudyArgument
-
-if TYPE_CHECKING:
-    from nwa_framework.report.page import Table
-
-HEADING_WIDTH = 8
 
 
 def need(
@@ -18,44 +13,31 @@ def need(
     assignments: SetOption = None,
     plugins: PluginOption = None,
     as_json: JsonOption = False,
+    scenario: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Show this scenario of the study.")
+    ] = None,
+    condition: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Show this condition alone.")
+    ] = None,
 ) -> None:
-    """Show how far, how long and when the load passes the limit."""
+    """Show when the load passes the limit, and the most that relief is worth."""
     loaded = common.open_study(study, assignments, plugins)
 
+    from nwa_framework.cli.need_text import need_lines, records
     from nwa_framework.model.builder import build_problem
-    from nwa_framework.report.columns import written
-    from nwa_framework.report.narrative import the_limit
-    from nwa_framework.report.need import need_of
+    from nwa_framework.report.need import TABLES, Need
 
     problem = build_problem(loaded)
+    found = Need(problem, scenario, condition)
     for warning in problem.warnings:
         common.warn(warning)
-    frame = need_of(problem)
-    over = frame[frame["over_limit_mw"] > 0]
-    first = int(over.index[0]) if len(over) else None
-    if as_json:
-        years = frame.reset_index().to_dict("records")
-        document = {"name": loaded.name, "first_year_over": first, "years": years}
-        common.print_json(document | {"warnings": list(problem.warnings)})
+    if not as_json:
+        common.out.print(loaded.name, style="bold")
+        for line in need_lines(loaded, found, scenario, condition):
+            common.out.print(line)
         return
-    common.out.print(loaded.name, style="bold")
-    limit = the_limit(problem.site.limit)
-    if first is None:
-        peak = frame["peak_mw"].max()
-        common.out.print(f"The load peaks at {peak:,.4g} MW, and is within {limit} in every year.")
-        return
-    common.out.print(f"With nothing bought, the load first passes {limit} in year {first}.\n")
-    for line in _lines(written("", over, loaded.currency)):
-        common.out.print(line)
-
-
-def _lines(table: "Table") -> Iterator[str]:
-    columns = []
-    for index, heading in enumerate(table.header):
-        label, _, unit = heading.partition("\n")
-        above = ["", *textwrap.wrap(label, HEADING_WIDTH)][-2:]
-        cells = [*above, unit, *(row[index] for row in table.rows)]
-        pad = str.ljust if index and index in table.text_columns else str.rjust
-        columns.append([pad(cell, max(map(len, cells))) for cell in cells])
-    for row in zip(*columns, strict=True):
-        yield "  ".join(row).rstrip()
+    keys = {"years": "year", "deferrals": "deferral", "interim": "interim", "cases": "case"}
+    tables = {key: records(TABLES[by](found)) for key, by in keys.items()}
+    first = next((row["year"] for row in tables["years"] if row["over_limit_mw"]), None)
+    document = {"name": loaded.name, "first_year_over": first, **tables}
+    common.print_json(document | {"warnings": list(problem.warnings)})

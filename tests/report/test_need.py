@@ -85,7 +85,7 @@ def test_the_command_lists_the_years_with_an_overload(run):
     lines = run().stdout.splitlines()
     assert lines[0] == "[bold]Yard"
     assert "10 MW limit in year 2" in lines[1]
-    assert [" ".join(line.split()) for line in lines[-2:]] == [
+    assert [" ".join(line.split()) for line in lines[6:8]] == [
         "2 10.80 0.800 0.80 1 1 1 1 Jan 02:00–03:00",
         "3 11.70 1.700 1.70 1 1 1 1 Jan 02:00–03:00",
     ]

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from nwa_framework.cli.layout import aligned
 from nwa_framework.records.summary import Summary
 from nwa_framework.report import words
-from nwa_framework.report.cost_tests import NAMES, chosen_test, result_of, title_of
+from nwa_framework.report.cost_tests import NAMES, result_of, title_of
+from nwa_framework.report.decision import chosen_test
 
 
 def cost_test_lines(summary: Summary) -> Iterator[str]:

@@ -15,8 +15,6 @@ from nwa_framework.report.words import Years, plain_money
 CATEGORIES = {
     "investment": "technologies",
     "operating": "their operation",
-    "energy": "energy",
-    "demand": "demand charges",
 }
 
 
@@ -168,7 +166,7 @@ def _savings(decision: Decision) -> Iterator[str]:
         yield f"With nothing bought, the upgrade is due {due}{earliest}."
     pairs = [
         (label, getattr(summary.costs, key), getattr(baseline.costs, key))
-        for key, label in CATEGORIES.items()
+        for key, label in (CATEGORIES | decision.bills).items()
     ]
     wires, other_wires = decision.interim_costs
     upgrade = (summary.costs.expansion - wires, baseline.costs.expansion - other_wires)

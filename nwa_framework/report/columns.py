@@ -141,10 +141,15 @@ COLUMNS = {
 
 def columns_for(decision: Decision) -> dict[str, Column]:
     """With the headings that this result makes mean something else."""
-    columns, labels = dict(COLUMNS), dict[str, str]()
+    categories = CATEGORIES | {key: name.capitalize() for key, name in decision.bills.items()}
+    columns = COLUMNS | {"category": Column("Cost", text=categories.__getitem__)}
+    labels = {"demand_per_kw": f"Through {decision.bills['demand']}"} | {
+        f"{case}_{key}": f"{case.title()}: {name}"
+        for case in ("plan", "baseline")
+        for key, name in decision.bills.items()
+    }
     if any(decision.interim_costs):
-        categories = CATEGORIES | {"expansion": "Upgrade and interim wires"}
-        columns["category"] = Column("Cost", text=categories.__getitem__)
+        categories["expansion"] = "Upgrade and interim wires"
         labels |= {f"{case}_expansion": f"{case.title()}: wires" for case in ("plan", "baseline")}
     if decision.minimises_regret:
         labels |= {"total_cost": "Mean cost found", "lower_bound": "Its bound, at least regret"}

@@ -5,6 +5,7 @@ import pandas as pd
 from nwa_framework.model.cost_tests import CENT, TERMS, TESTS
 from nwa_framework.records.summary import CostTestResult, Summary
 from nwa_framework.report import words
+from nwa_framework.report.decision import chosen_test
 from nwa_framework.report.page import Block, Notes, Section, Table
 from nwa_framework.report.view import View
 
@@ -52,12 +53,6 @@ TECHNOLOGY_COSTS = {
 }
 
 
-def chosen_test(summary: Summary) -> str | None:
-    """None where the plan is made in the site's own books."""
-    name = summary.study.get("objective", {}).get("test")
-    return name if name in TESTS else None
-
-
 def title_of(test: str) -> str:
     return f"{NAMES[test].lower()} test"
 
@@ -66,7 +61,7 @@ def whose_books(view: View) -> str:
     """What the plan's own costs and savings count."""
     if (chosen := chosen_test(view.summary)) is not None:
         return (
-            f"These are the books of the {title_of(chosen)}. Energy and demand are valued at the "
+            f"These are the books of the {title_of(chosen)}. Energy and capacity are valued at the "
             "power system's avoided costs, with losses, and not at the tariff. The technologies "
             f"cost {TECHNOLOGY_COSTS[chosen]}."
         )
@@ -224,10 +219,11 @@ def _terms_by_test(view: View) -> Table:
 def _terms_by_year(view: View) -> list[Block]:
     frame, calendar = test_terms(view), view.calendar
     divisor, unit = words.money_scale(frame.to_numpy().flat, view.currency)
-    costs = TESTS["total_resource"].costs
+    savings, costs = TESTS["societal"]
     groups = {
-        "Savings and transfers by year": [term for term in TERMS if term not in costs],
-        "Costs by year": list(costs),
+        "Savings by year": savings,
+        "Costs by year": costs,
+        "Transfers by year": [term for term in TERMS if term not in savings + costs],
     }
     blocks: list[Block] = []
     for title, group in groups.items():
@@ -254,7 +250,8 @@ def _conventions(view: View) -> list[str]:
         f"Every test is discounted at {_percent(horizon['discount_rate'])} a year in real terms, "
         f"over {words.count(view.years, 'year')}.",
         f"Wires count at a revenue requirement of {factor:g} times their cost, and the utility's "
-        "technologies at their own factors. Incentives, tax credits and administration are shares "
+        "technologies at their own factors. It stands whole in the year of the purchase, and not "
+        "in the years in which it is billed. Incentives, tax credits and administration are shares "
         "of the investment before that factor.",
         "Life that is left at the horizon is credited there "
         f"{'by the real carrying charge' if is_annuity else 'in a straight line'}, and the same "

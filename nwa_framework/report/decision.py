@@ -17,6 +17,12 @@ from nwa_framework.study.uncertainty import AS_IT_STANDS
 MOST_NAMED = 4
 
 
+def chosen_test(summary: Summary) -> str | None:
+    """None where the plan is made in the site's own books."""
+    name = summary.study.get("objective", {}).get("test")
+    return None if name == "site" else name
+
+
 class Decision:
     def __init__(self, summary: Summary, money: Callable[[float, str], str] = words.money) -> None:
         self.summary, self._money = summary, money
@@ -41,6 +47,12 @@ class Decision:
         self.revealed_year = self.years if revealed is None else min(revealed, self.years)
         self.branches = self.revealed_year < self.years
         """Whether scenarios may act differently."""
+        self.test = chosen_test(summary)
+        self.bills = {
+            "energy": "energy and carbon" if self.test == "societal" else "energy",
+            "demand": "capacity costs" if self.test else "demand charges",
+        }
+        """What those two parts of the costs are, in this plan's books."""
 
     @property
     def weighs_only_cost(self) -> bool:

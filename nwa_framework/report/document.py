@@ -210,8 +210,9 @@ def _benefits(view: View) -> list[Block]:
     benefits = {
         "Deferral of the upgrade": value.deferral - value.interim,
         **({wires: value.interim} if abs(value.interim) >= 0.5 else {}),
-        "Lower energy costs": value.energy,
-        "Lower demand charges": value.demand,
+        f"Lower {view.decision.bills['energy']} costs": value.energy,
+        f"Lower {view.decision.bills['demand']}": value.demand,
+        **({"Tax credits": value.tax_credits} if value.tax_credits else {}),
         "All benefits": value.benefit,
     }
     amounts = {

@@ -63,8 +63,15 @@ def summary(view: View) -> pd.DataFrame:
         "total_cost": Entry("Total cost with the plan", plan.total_cost, present),
         "baseline_total_cost": Entry("Total cost without it", plan.baseline.total_cost, present),
         "deferral_benefit": Entry("Benefit of deferring the upgrade", value.deferral, present),
-        "energy_benefit": Entry("Benefit in energy costs", value.energy, present),
-        "demand_benefit": Entry("Benefit in demand charges", value.demand, present),
+        "energy_benefit": Entry(
+            f"Benefit in {decision.bills['energy']} costs", value.energy, present
+        ),
+        "demand_benefit": Entry(f"Benefit in {decision.bills['demand']}", value.demand, present),
+        **(
+            {"tax_credits": Entry("Tax credits", value.tax_credits, present)}
+            if value.tax_credits
+            else {}
+        ),
         "technology_cost": Entry("Cost of the technologies", value.cost, present),
         "net_benefit": Entry("Net benefit", plan.savings, present),
         "benefit_cost_ratio": Entry("Benefit-cost ratio", value.ratio, "ratio"),

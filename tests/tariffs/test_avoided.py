@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import nwa_framework as nwa
+from nwa_framework.batch.inputs import Packer, files_in
 from nwa_framework.study.books import AvoidedCosts
 from nwa_framework.tariffs.avoided import price_avoided_costs
 from studies import small_study
@@ -110,3 +111,13 @@ def test_emissions_that_look_wrong_are_warned_of():
 def test_a_bad_key_is_one_problem(key, value, message):
     with pytest.raises(nwa.InputError, match=f"has 1 problem:\n.*{message}"):
         small_study([1], **{key: value})
+
+
+def test_a_sweep_fingerprints_and_ships_its_files(tmp_path):
+    paths = [tmp_path / name for name in ("prices.csv", "rate.json", "grid.csv")]
+    prices, rate, grid = paths
+    costs = {"price_series": {"file": prices}, "urdb": rate, "co2_t_per_mwh": {"file": grid}}
+    for path in paths:
+        path.write_text(path.name)
+    packed = Packer().tables(small_study([1], avoided_costs=costs))
+    assert [file.path for file in files_in(packed)] == list(map(str, paths))

@@ -63,7 +63,8 @@ def waterfall(view: View) -> Chart:
 
 
 def bills(view: View) -> Chart:
-    title, flows = "Energy costs and demand charges", tables.cash_flows(view).iloc[1:]
+    names, flows = view.decision.bills, tables.cash_flows(view).iloc[1:]
+    title = f"Energy costs and {names['demand']}"
     billed = [key for key in ("energy", "demand") if flows.filter(like=f"_{key}").any(axis=None)]
     if not billed:
         return Chart(title, style.figure([]), "The study has no tariff.")
@@ -74,7 +75,9 @@ def bills(view: View) -> Chart:
     domains = [[0.54, 1], [0, 0.46]] if len(billed) == 2 else [[0, 1]]
     for suffix, key, domain in zip(("", "2"), billed, domains, strict=False):
         axes[f"yaxis{suffix}"] = style.axis(domain=domain, hoverformat=",.2f", zeroline=True)
-        axes[f"yaxis{suffix}"]["title"]["text"] = f"{CATEGORIES[key]},<br>{style.plain(unit)}"
+        axes[f"yaxis{suffix}"]["title"]["text"] = (
+            f"{names[key].capitalize()},<br>{style.plain(unit)}"
+        )
         traces += [
             style.bars(name, colour, x=years, y=numbers(flows[column] / divisor))
             | {"yaxis": f"y{suffix}", "legendgroup": name, "showlegend": not suffix}
@@ -91,7 +94,12 @@ def bills(view: View) -> Chart:
         bargap=0.3,
         **axes,
     )
-    return Chart(title, figure, "The whole bill of each year, undiscounted." + means(view))
+    whole = (
+        "The power system's cost of the whole load in"
+        if view.decision.test
+        else "The whole bill of"
+    )
+    return Chart(title, figure, f"{whole} each year, undiscounted.{means(view)}")
 
 
 def cash_flows(view: View) -> Chart:
@@ -136,7 +144,7 @@ def marginal_value(view: View) -> Chart:
         [
             style.bars(name, colour, x=years, y=numbers(values), showlegend=True)
             for name, colour, values in (
-                ("Through demand charges", TINT, frame["demand_per_kw"]),
+                (view.columns["demand_per_kw"].label, TINT, frame["demand_per_kw"]),
                 ("Through the limit", PLAN, limit),
             )
             if values.max() >= 0.001
@@ -152,7 +160,8 @@ def marginal_value(view: View) -> Chart:
         f"unchanged. It comes from the duals and holds for small amounts.{held_fixed(view)}"
     )
     if len(binding) and (demand := frame["demand_per_kw"].mean()) >= 0.005:
-        note += f" Demand charges add {words.money(demand, view.currency)}/kW in the average year."
+        charges = view.decision.bills["demand"].capitalize()
+        note += f" {charges} add {words.money(demand, view.currency)}/kW in the average year."
     if view.summary.status == "stopped":
         note += " The solve was stopped early, so these are estimates."
     return Chart(title, figure, note)
@@ -183,7 +192,11 @@ def _changes(view: View) -> list[tuple[str, str, float]]:
         *changes,
         ("Paid in any case", TINT, rest),
         *(
-            (CATEGORIES[key], TINT, getattr(plan, key) - getattr(baseline, key))
+            (
+                view.decision.bills.get(key, CATEGORIES[key]).capitalize(),
+                TINT,
+                getattr(plan, key) - getattr(baseline, key),
+            )
             for key in ("operating", "energy", "demand")
         ),
         ("Interim wires", TINT, -view.value.interim),

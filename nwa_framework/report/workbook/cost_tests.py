@@ -8,7 +8,8 @@ import numpy as np
 
 from nwa_framework.model.cost_tests import CENT, TESTS
 from nwa_framework.report import style
-from nwa_framework.report.cost_tests import NAMES, QUESTIONS, TERM_LABELS, chosen_test
+from nwa_framework.report.cost_tests import NAMES, QUESTIONS, TERM_LABELS
+from nwa_framework.report.decision import chosen_test
 from nwa_framework.report.view import View
 from nwa_framework.report.workbook.writer import LINE_HEIGHT, Formula, Writer, number_format
 

@@ -1,6 +1,6 @@
 """A thin layer on highspy: numpy in, numpy out, and every status checked."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
@@ -160,8 +160,8 @@ class Solver:
         self._call("deleteCols", len(columns), columns.astype(np.int32))
         self.width -= len(columns)
 
-    def run(self, seconds: float = np.inf) -> Outcome:
-        """Solves, and tries other methods if that ends in doubt."""
+    def run(self, seconds: float = np.inf, doubted: Collection[Outcome] = ()) -> Outcome:
+        """Solves, and tries other methods if that ends in doubt or in a `doubted` outcome."""
         highs = self.highs
         self._call("setOptionValue", "time_limit", highs.getRunTime() + seconds)
         for retry in (None, *RETRIES):
@@ -172,7 +172,7 @@ class Solver:
             status = highs.getModelStatus()
             if retry:
                 self._set_options(self._options)
-            if status in OUTCOMES:
+            if status in OUTCOMES and (OUTCOMES[status] not in doubted or retry is RETRIES[-1]):
                 return OUTCOMES[status]
             if status in (Status.kTimeLimit, Status.kInterrupt):
                 raise OutOfTime

@@ -1,7 +1,7 @@
 """Threads for the solves, which release the interpreter lock, under one deadline."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Self, TypeVar
 
@@ -37,10 +37,12 @@ class Workers:
     def one(self, work: Callable[[], Answer]) -> Answer:
         return self.map(lambda _: work(), [None])[0]
 
-    def run(self, solver: Solver, seconds: float = math.inf) -> Outcome:
+    def run(
+        self, solver: Solver, seconds: float = math.inf, doubted: Collection[Outcome] = ()
+    ) -> Outcome:
         self._running.add(solver)
         try:
-            return solver.run(min(seconds, self._deadline.remaining()))
+            return solver.run(min(seconds, self._deadline.remaining()), doubted)
         finally:
             self._running.discard(solver)
 

@@ -51,7 +51,7 @@ class Tree:
         """One scenario with its conditions, as if it were known from the start."""
         own = [case for case in self.cases if case.name.scenario == scenario]
         cases = [replace(case, scenario_probability=1.0) for case in own]
-        return type(self)(cases, NEVER, self.fixed_year)
+        return replace(self, cases=cases, foresight=None, most_regret=None)
 
     @property
     def years(self) -> int:

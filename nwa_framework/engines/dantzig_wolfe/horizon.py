@@ -11,7 +11,7 @@ from nwa_framework.engines.dantzig_wolfe.master.columns import ColumnMaster, Mix
 from nwa_framework.engines.dantzig_wolfe.master.cuts import Bound, CutMaster
 from nwa_framework.engines.dantzig_wolfe.master.program import Choice, SlowProgram
 from nwa_framework.engines.dantzig_wolfe.master.stabilisation import Stabiliser
-from nwa_framework.engines.dantzig_wolfe.master.timing import Table, table_of
+from nwa_framework.engines.dantzig_wolfe.master.timing import ScenariosApart, Table
 from nwa_framework.engines.dantzig_wolfe.master.wholes import WholeBound, WholeMaster
 from nwa_framework.engines.dantzig_wolfe.structure.decomposition import Decomposition
 from nwa_framework.engines.dantzig_wolfe.year.findings import Goal
@@ -36,7 +36,7 @@ class Horizon:
         known, workers = self._knowledge, self._knowledge.workers
         self.program = program = SlowProgram(self.decomposition, goal)
         self._lower = CutMaster(program, known.cuts, workers)
-        self._apart: CutMaster | None = None
+        self._apart: ScenariosApart | None = None
         self._wholes: WholeMaster | None = None
         self._upper = ColumnMaster(program, known.columns, workers)
         count = YEARS_A_ROUND * round(len(self.decomposition.tree.cases) ** 0.5)
@@ -62,11 +62,11 @@ class Horizon:
     def is_branching(self, choice: Choice) -> bool:
         return self._wholes is not None and self._wholes.has_begun(choice)
 
-    def table(self, choice: Choice, bound: Bound) -> Table:
+    def table(self, bound: Bound) -> Table:
         known = self._knowledge
-        apart = self._apart or CutMaster(self.program, known.cuts, known.workers, linked=False)
-        self._apart = apart
-        return self._master(lambda: table_of(apart, choice, bound))
+        self._apart = self._apart or ScenariosApart(self.program, known.cuts, known.workers)
+        with known.effort.timing("master_seconds"):
+            return self._apart.table(bound)
 
     def mix(self, choice: Choice, without: np.ndarray | None = None) -> Mix:
         """The best plan from the columns so far, with the marked slow variables at zero."""

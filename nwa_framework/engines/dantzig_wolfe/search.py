@@ -58,6 +58,8 @@ class Search:
                 self._insist_on_the_limit(choice, bound)
         if ledger.is_reported:
             self._explain_the_best()
+            if ledger.best is not None:
+                ledger.report(ledger.best.expansion_year)
             self._rule_out_years()
 
     def _lowest_bound(self) -> tuple[Choice, Bound] | None:
@@ -86,7 +88,7 @@ class Search:
         rounding = ROUNDING * self._tolerance(bound.objective)
         if not bound.is_valid or bound.objective <= self._timing.bound(years) + rounding:
             return choice, bound
-        self._timing.add_table(self._horizon.table(choice, bound))
+        self._timing.add_table(self._horizon.table(bound))
         self._timing.add_bound(years, bound.objective - rounding / 2)
         return None
 
@@ -94,7 +96,7 @@ class Search:
         """Refines the masters, or else offers the plan that they agree on and returns False."""
         is_whole = choice.wholes is not None or not self._has_wholes
         tolerance = self._tolerance(self._horizon.program.cost @ mix.slow)
-        allowed = max(tolerance, roughly if self._pays_no_penalty(choice, mix) else 0)
+        allowed = max(tolerance, roughly)
         is_open = mix.objective - bound.objective > allowed
         if is_whole and not is_open:
             self._offers.when_agreed(choice, bound, mix, allowed)
@@ -109,7 +111,10 @@ class Search:
         """Stays with one choice until it has a plan or has lost, as choosing anew is slow."""
         year, horizon, is_new = min(choice.years), self._horizon, False
         while (bound := horizon.bound(choice)).objective < self._cutoff(year) or not bound.is_valid:
-            if not self._step(choice, bound, mix := horizon.mix(choice), self._roughly(year)):
+            mix, roughly = horizon.mix(choice), self._roughly(year, bound)
+            # A rough answer will do if it gives a plan, or shows that the choice was overrated.
+            is_telling = bound.objective > promised + roughly or self._pays_no_penalty(choice, mix)
+            if not self._step(choice, bound, mix, roughly * is_telling):
                 rounding = ROUNDING * self._tolerance(bound.objective)
                 has_plan = self._parts.in_unit(self._ledger.costs[year]) <= mix.objective + rounding
                 is_whole = choice.wholes is not None or not self._has_wholes
@@ -126,7 +131,7 @@ class Search:
         year, mix = min(choice.years), self._horizon.mix(choice)
         proven = max(bound.objective, self._parts.in_unit(self._ledger.bounds[year]))
         tolerance = self._tolerance(self._horizon.program.cost @ mix.slow)
-        if mix.objective - proven > max(tolerance, self._roughly(year)):
+        if mix.objective - proven > max(tolerance, self._roughly(year, bound)):
             return False
         if not bound.is_valid and mix.objective - bound.objective <= tolerance:
             raise Unsolvable("unbounded")
@@ -175,10 +180,9 @@ class Search:
         cutoff = self._parts.in_unit(self._ledger.cutoff(year))
         return cutoff + ROUNDING * self._tolerance(cutoff)
 
-    def _roughly(self, year: int) -> float:
-        if np.isinf(proven := self._parts.in_unit(self._ledger.bounds[year])):
-            return 0.0
-        return min(ROUGHLY * (self._cutoff(year) - proven), MOST_ROUGHLY * self._tolerance(proven))
+    def _roughly(self, year: int, bound: Bound) -> float:
+        still_open = self._cutoff(year) - self._parts.in_unit(self._ledger.bounds[year])
+        return min(ROUGHLY * still_open, MOST_ROUGHLY * self._tolerance(bound.objective))
 
     def _insist_on_the_limit(self, choice: Choice, bound: Bound) -> None:
         """The masters agree on a plan that pays the penalty: it has to, or that is too low."""

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from nwa_framework.engines.dantzig_wolfe.master.pool import Pool
 from nwa_framework.engines.dantzig_wolfe.master.program import (
     TOLERANCE,
+    UNLIKELY,
     Choice,
     SlowProgram,
     Solution,
@@ -49,7 +50,7 @@ class ColumnMaster:
     def __init__(self, program: SlowProgram, columns: list[Column], workers: Workers) -> None:
         self._program, self._workers, periods = program, workers, program.periods
         self._pool = pool = Pool(periods, columns, lambda column: column.vector)
-        self._solver = solver = program.solver("the plan", program.linear_program())
+        self._solver = solver = program.solver("the plan")
         effect = np.concatenate([np.r_[period.family.effect, 1] for period in periods])
         lower, upper = np.where(effect > 0, -np.inf, 0), np.where(effect < 0, np.inf, 0)
         costs = pool.starts[1:] - 1
@@ -73,7 +74,7 @@ class ColumnMaster:
         while True:
             # New columns leave the last solution feasible, which suits the primal method.
             solver.set_method(primal=bool(entering))
-            if (outcome := self._workers.run(solver)) != "optimal":
+            if (outcome := self._workers.run(solver, doubted=UNLIKELY)) != "optimal":
                 raise Unsolvable(outcome)
             values, duals = solver.solution()
             if not (entering := pool.select(slopes := duals[program.height :], ENTERING)):

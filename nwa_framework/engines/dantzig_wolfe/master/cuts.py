@@ -1,18 +1,21 @@
 """The lower bound: a Benders master in which every cut serves every year of its family."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import dataclass
 
 import numpy as np
 
 from nwa_framework.engines.dantzig_wolfe.master.pool import Pool
 from nwa_framework.engines.dantzig_wolfe.master.program import (
     TOLERANCE,
+    UNLIKELY,
     Choice,
     SlowProgram,
     Solution,
 )
 from nwa_framework.engines.dantzig_wolfe.year.findings import Cut
 from nwa_framework.engines.diagnosis import Unsolvable
+from nwa_framework.engines.highs import Outcome
 from nwa_framework.engines.workers import Workers
 
 IDLE_SOLVES = 30
@@ -37,18 +40,11 @@ class CutMaster:
     A cut becomes a row only for the years where it is violated.
     """
 
-    def __init__(
-        self, program: SlowProgram, cuts: list[Cut], workers: Workers, *, linked: bool = True
-    ) -> None:
-        """Unless `linked`, the rows between scenarios are left out."""
+    def __init__(self, program: SlowProgram, cuts: list[Cut], workers: Workers) -> None:
         self.program, self._workers = program, workers
         self._pool = Pool(program.periods, cuts, lambda cut: cut.vector)
         self._uncounted = self._pool.starts[1:][~program.counts] - 1
-        own, links = program.linear_program(), slice(program.decomposition.first_link, None)
-        if not linked:
-            own = replace(own, row_lower=own.row_lower.copy(), row_upper=own.row_upper.copy())
-            own.row_lower[links], own.row_upper[links] = -np.inf, np.inf
-        self._solver, self._links = program.solver("the lower bound", own), links
+        self._solver = program.solver("the lower bound")
 
     def choose(self, choice: Choice, cost: np.ndarray) -> None:
         self._solver.set_cost(cost)
@@ -57,12 +53,12 @@ class CutMaster:
     def solve(self, choice: Choice, cost: np.ndarray) -> Bound:
         program, solver = self.program, self._solver
         self.choose(choice, cost)
-        if isinstance(solved := self._solve(np.inf), str):
+        if isinstance(solved := self._solve(np.inf, UNLIKELY), str):
             raise Unsolvable(solved)
         slow, duals, binding = solved
         is_far = np.abs(slow) == program.far
         is_valid = bool((np.abs(solver.reduced_costs()[is_far]) <= TOLERANCE).all())
-        link_duals = duals[: program.height][self._links]
+        link_duals = duals[program.decomposition.first_link : program.height]
         return Bound(solver.objective(), is_valid, slow, program.prices(duals), binding, link_duals)
 
     def within(
@@ -72,19 +68,23 @@ class CutMaster:
         their values and reduced costs."""
         solver, wholes = self._solver, self.program.decomposition.wholes
         solver.set_bounds(lower, upper, wholes)
-        if (solved := self._solve(cutoff)) == "unbounded":
+        if (solved := self._solve(cutoff, ["unbounded"])) == "unbounded":
             raise Unsolvable("unbounded")
         if isinstance(solved, str):
             return None
         return solver.objective(), solved[0][wholes], solver.reduced_costs()[wholes]
 
-    def _solve(self, cutoff: float) -> tuple[np.ndarray, np.ndarray, Binding] | str:
+    def _solve(
+        self, cutoff: float, doubted: Collection[Outcome]
+    ) -> tuple[np.ndarray, np.ndarray, Binding] | str:
         """Adds cuts until none is violated. Returns why, if there is no solution."""
         program, solver, pool = self.program, self._solver, self._pool
         solver.set_cutoff(cutoff)
         if len(idle := pool.drop_idle(IDLE_SOLVES)):
             solver.delete_rows(program.height + idle)
-        while (outcome := self._workers.run(solver)) == "optimal" and solver.objective() < cutoff:
+        while (
+            outcome := self._workers.run(solver, doubted=doubted)
+        ) == "optimal" and solver.objective() < cutoff:
             slow, duals = solver.solution()
             points = program.decomposition.points @ slow
             points[self._uncounted] = UNLIMITED

@@ -6,13 +6,15 @@ import numpy as np
 
 from nwa_framework.engines.dantzig_wolfe.structure.decomposition import Decomposition
 from nwa_framework.engines.dantzig_wolfe.year.findings import Goal
-from nwa_framework.engines.highs import LinearProgram, Solver
+from nwa_framework.engines.highs import Outcome, Solver
 from nwa_framework.model.tree import Years
 
 FAR = 1e6
 """Times the site's peak: stands in for an infinite bound until cuts give the program one."""
 TOLERANCE = 1e-9
 """Finer than HiGHS's own, as these programs are small and a plan is checked to 0.2 W."""
+UNLIKELY: tuple[Outcome, ...] = ("unbounded", "infeasible")
+"""Of a master, so HiGHS is asked again before they are believed."""
 LEAST_PENALTY_SHARE = 0.05
 """A rare case must hold its limit too, so its penalty is as if it were at least this likely."""
 
@@ -77,13 +79,9 @@ class SlowProgram:
         )
         """Gives the share of everything that is built, averaged over years and parameters."""
 
-    def linear_program(self) -> LinearProgram:
-        slow = self.decomposition.slow
-        return replace(slow, cost=self.cost, lower=self.lower, upper=self.upper)
-
-    def solver(self, name: str, program: LinearProgram) -> Solver:
+    def solver(self, name: str) -> Solver:
         return Solver(
-            program,
+            replace(self.decomposition.slow, cost=self.cost, lower=self.lower, upper=self.upper),
             name,
             primal_feasibility_tolerance=TOLERANCE,
             dual_feasibility_tolerance=TOLERANCE,

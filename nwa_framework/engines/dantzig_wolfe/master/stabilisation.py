@@ -17,6 +17,7 @@ from nwa_framework.engines.dantzig_wolfe.master.program import Choice, SlowProgr
 from nwa_framework.engines.dantzig_wolfe.structure.cases import Period
 from nwa_framework.engines.dantzig_wolfe.year.findings import Cut, Goal, Trial
 from nwa_framework.errors import SolverError
+from nwa_framework.model.problem import SOLVER_TOLERANCE_MW
 
 
 class Step(NamedTuple):
@@ -24,6 +25,9 @@ class Step(NamedTuple):
 
     sizes: float
     prices: float
+    relief_mw: float = 0.0
+    """On the limit. Just within it, HiGHS may keep a basis whose cut is weak by the penalty times
+    its tolerance."""
 
 
 HALFWAY = Step(0.5, 0.5)
@@ -31,7 +35,7 @@ TO_THE_BOUND = Step(1.0, 0.5)
 """Once the bound has stopped rising its sizes are about right, and the plan needs columns there."""
 SETTLED_RISE = 0.04
 """A bound that rose by less than this share of the gap has stopped rising."""
-UNSTICKING = (Step(1.0, 0.0), Step(1.0, 1.0), HALFWAY)
+UNSTICKING = (Step(1.0, 0.0), Step(1.0, 1.0, 5 * SOLVER_TOLERANCE_MW), HALFWAY)
 """Taken in turn while the gap hardly falls. The first always yields a new cut or column."""
 SLOW_FALL = 0.05
 """Hardly: by less than this share of the gap, in a pass over all years."""
@@ -68,20 +72,20 @@ class Stabiliser:
 
     def trials(self, choice: Choice, bound: Bound, mix: Mix, tolerance: float) -> list[Trial]:
         program, gap = self._program, mix.objective - bound.objective
+        lift = np.where(program.held(choice), 0, UPGRADED * program.decomposition.peak_mw)
         if not self._has_begun and (ends := self._ends_of_unknown_families()):
             # With no cut the bound says nothing, so these are solved as the plan has them.
             self._has_begun, prices = True, program.cost.copy()
             prices[program.year_costs] = program.weights
-            return self._trials(ends, choice, mix.slow, prices, mix.slow, tolerance)
+            return self._trials(ends, lift, mix.slow, prices, mix.slow, tolerance)
         self._has_begun = True
         step = self._step(self._history[choice], bound.objective, gap)
         most = MOST_GROWTH * np.maximum(np.abs(program.decomposition.extent), np.abs(mix.slow))
         slow = mix.slow + (step.sizes * (bound.slow - mix.slow)).clip(-most, most)
         prices = mix.prices + step.prices * (bound.prices - mix.prices)
         exactness = tolerance * float(np.clip(YEAR_GAP * gap / tolerance, *YEAR_GAP_RANGE))
-        return self._trials(
-            self._widest_gaps(bound, mix), choice, slow, prices, bound.slow, exactness
-        )
+        chosen = self._widest_gaps(bound, mix)
+        return self._trials(chosen, lift + step.relief_mw, slow, prices, bound.slow, exactness)
 
     def _ends_of_unknown_families(self) -> list[int]:
         """Of each case that has a family with no cut yet, its first and last year."""
@@ -128,14 +132,14 @@ class Stabiliser:
     def _trials(
         self,
         chosen: list[int],
-        choice: Choice,
+        lift: np.ndarray,
         slow: np.ndarray,
         prices: np.ndarray,
         aim: np.ndarray,
         tolerance: float,
     ) -> list[Trial]:
         program, parts, slow = self._program, self._program.decomposition, slow.copy()
-        slow[parts.overloads] = np.where(program.held(choice), 0, UPGRADED * parts.peak_mw)
+        slow[parts.overloads] = lift
         weights = prices[program.year_costs].clip(min=0) * program.counts
         trials = []
         for index in chosen:

@@ -12,7 +12,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from nwa_framework.engines.dantzig_wolfe.master.cuts import Bound, CutMaster
-from nwa_framework.engines.dantzig_wolfe.master.program import Choice
+from nwa_framework.engines.dantzig_wolfe.master.program import Choice, SlowProgram
+from nwa_framework.engines.dantzig_wolfe.year.findings import Cut
 from nwa_framework.engines.diagnosis import Unsolvable
 from nwa_framework.engines.highs import MIP_TOLERANCE, LinearProgram, Solver
 from nwa_framework.engines.workers import Workers
@@ -33,18 +34,39 @@ class Table:
         return float(self.base + self.extra[np.arange(len(years)), years].sum())
 
 
-def table_of(apart: CutMaster, choice: Choice, bound: Bound) -> Table:
-    """At the prices of a bound, so that it is at least as high for the bound's own years."""
-    program, parts = apart.program, apart.program.decomposition
-    tree, links = parts.tree, slice(parts.first_link, None)
-    shift = bound.link_duals @ parts.slow.rows[links]
-    extra = np.zeros((len(choice.years), tree.years + 1))
-    for year in range(tree.first_year_apart, tree.years + 1):
-        cost = program.cost_of(together := Choice(tree.together(year))) - shift
-        extra[:, year] = np.bincount(parts.scenario_of, cost * apart.solve(together, cost).slow)
-    least = extra[:, tree.first_year_apart :].min(axis=1, keepdims=True)
-    base = bound.link_duals @ parts.slow.row_upper[links] + least.sum()
-    return Table(float(base), (extra - least).clip(0, HIGHEST * parts.peak_mw * tree.years))
+class ScenariosApart:
+    """A cut master for each scenario alone."""
+
+    def __init__(self, program: SlowProgram, cuts: list[Cut], workers: Workers) -> None:
+        self._program, self._workers, parts = program, workers, program.decomposition
+        self._masters = [
+            CutMaster(SlowProgram(parts.alone(name), program.goal), cuts, workers)
+            for name in parts.tree.scenarios
+        ]
+
+    def table(self, bound: Bound) -> Table:
+        """At the prices of a bound, so that it is at least as high for the bound's own years."""
+        program, parts = self._program, self._program.decomposition
+        tree, links = parts.tree, slice(parts.first_link, None)
+        shift, years = (
+            bound.link_duals @ parts.slow.rows[links],
+            range(tree.first_year_apart, tree.years + 1),
+        )
+        costs = [program.cost_of(Choice(tree.together(year))) - shift for year in years]
+
+        def row(scenario: int) -> list[float]:
+            own = np.r_[np.flatnonzero(parts.scenario_of[:-1] == scenario), parts.regret]
+            pairs = zip(years, costs, strict=True)
+            return [
+                self._masters[scenario].solve(Choice((year,)), cost[own]).objective
+                for year, cost in pairs
+            ]
+
+        found = np.array(self._workers.map(row, range(len(self._masters))))
+        least = found.min(axis=1, keepdims=True)
+        extra = (found - least).clip(max=HIGHEST * parts.peak_mw * tree.years)
+        base = bound.link_duals @ parts.slow.row_upper[links] + least.sum()
+        return Table(float(base), np.pad(extra, ((0, 0), (years[0], 0))))
 
 
 class Timing:

@@ -20,7 +20,7 @@ class Decomposition:
     """
 
     def __init__(self, tree: Tree, cases: Cases) -> None:
-        self.tree, self.years = tree, tree.years
+        self.tree, self.years, self._cases = tree, tree.years, cases
         self.peak_mw, self.money_unit = cases.peak_mw, cases.money_unit
         self._programs = programs = [cases.programs[case.problem] for case in tree.cases]
         limits = [case.problem.site.limit for case in tree.cases]
@@ -100,6 +100,10 @@ class Decomposition:
         rows[:, self.regret] = -1
         most = (tree.foresight + (tree.most_regret or 0) - self._fixed) / self.money_unit
         return slow.with_rows(sp.csr_array(rows), np.full(len(most), -np.inf), most)
+
+    def alone(self, scenario: str) -> "Decomposition":
+        """Its slow variables are that scenario's here, in their order, and a regret of zero."""
+        return Decomposition(self.tree.alone(scenario), self._cases)
 
     def in_money(self, objective: float) -> float:
         return self.fixed_cost + objective * self.money_unit

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pytest
+
 import nwa_framework as nwa
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
@@ -33,3 +35,4 @@ def test_the_utility_plan_defers_the_upgrade_past_the_data_centre():
     assert all(
         purchase.added <= 1 + 1e-6 for purchase in result.technologies["efficiency"].schedule
     )
+    assert result.summary.savings == pytest.approx(result.summary.tests["societal"].net)

@@ -140,13 +140,13 @@ def _overview(
         writer.put(sheet, row, 0, NAMES[name] + " (chosen)" * is_chosen, indent=1, bold=is_chosen)
         for column, (cell, form) in enumerate(zip(outcome, [*[MONEY] * 3, RATIO], strict=True), 1):
             put(row, column, cell, form, bold=is_chosen)
-        writer.put(sheet, row, 5, QUESTIONS[name], font_color=style.MUTED, indent=1)
+        writer.put(sheet, row, 5, QUESTIONS[name], font_color=style.MUTED, align="left", indent=1)
         net[name] = Formula(_cell(row, 3), outcome[2].value)
     check = _less(_less(net["total_resource"], net["rate_impact"]), net["participant"])
     writer.put(sheet, row + 2, 0, "Check", indent=1)
     put(row + 2, 3, Formula(f"ROUND({check.text},2)", round(float(check.value), 2) + 0.0), MONEY)
     remark = "Total resource less rate impact and participant, which must be 0"
-    writer.put(sheet, row + 2, 5, remark, font_color=style.MUTED, indent=1)
+    writer.put(sheet, row + 2, 5, remark, font_color=style.MUTED, align="left", indent=1)
     sheet.set_landscape()
 
 

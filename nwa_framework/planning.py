@@ -42,6 +42,8 @@ class Settings:
     progress: Callable[[Progress], None] | None = None
     compare: bool = True
     """Whether a plan for several cases is set against others, which takes more solves."""
+    regrets: bool = False
+    """Whether each scenario's optimum alone is found, even without `compare`."""
 
     def __post_init__(self) -> None:
         if self.engine not in ENGINES:
@@ -101,8 +103,9 @@ def solve_problem(problem: Problem, settings: Settings, started: float | None = 
         is_whole = settings.engine == "monolithic"
         chosen = Monolithic(deadline, settings.solver).solve if is_whole else decomposed
         proof.optimise(chosen, baseline.plan)
-        if problem.cases and settings.compare:
+        if problem.cases and (settings.compare or settings.regrets):
             proof.find_foresight(chosen, settings.gap)
+        if problem.cases and settings.compare:
             proof.plan_for_the_study_alone(decomposed)
             proof.compare(decomposed)
         del decomposed, chosen

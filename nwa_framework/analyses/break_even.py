@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal
 
-from nwa_framework.analyses.design import takes_whole_numbers
+from nwa_framework.analyses.varying import overruled, takes_whole_numbers, varied
 from nwa_framework.batch.case import Case, refuse
 from nwa_framework.errors import InfeasibleError, InputError, StoppedError
 from nwa_framework.model.builder import build_problem
 from nwa_framework.planning import ENGINES, Settings, solve_problem
 from nwa_framework.plugin.loading import load_study
+from nwa_framework.records.outcome import several_scenarios
+from nwa_framework.records.summary import ScenarioResult, Summary
 from nwa_framework.study.messages import did_you_mean
 from nwa_framework.study.study import Study
 
@@ -30,9 +32,19 @@ class Trial:
     value: float
     in_plan: bool
     size: float
+    """The most in any scenario."""
     unit: str
     expansion_year: int
+    """The earliest of any scenario."""
     total_cost: float
+    scenarios: tuple[str, ...] = ()
+    """Those in which it is bought, if the study has several."""
+    first_year: int | None = None
+    """At whose end it is first bought, in any of them."""
+    others: tuple[str, ...] = ()
+    """The other technologies and the interim wires in the plan."""
+    is_whole: bool = False
+    """Whether it is bought in lots or at a fixed cost, and so enters all at once."""
 
 
 @dataclass(frozen=True)
@@ -72,22 +84,26 @@ def break_even(
 ) -> BreakEven:
     """Finds the value of `key`, from `low` to `high`, at which `technology` enters the plan.
 
-    It is in the plan when more than `least_size` of it is bought, in its own unit. The search
-    halves the range until it is no wider than `tolerance`, by default 0.5 % of the value.
+    It is in the plan when more than `least_size` of it is bought, in its own unit, in any
+    scenario that has a chance. The search halves the range until it is no wider than `tolerance`,
+    by default 0.5 % of the value.
     `engine`, `gap` and `workers` are those of `solve`. `progress` is called after each solve.
     """
     study = load_study(study, plugins=plugins)
-    settings = Settings(engine=engine, gap=gap, workers=workers)
+    settings = Settings(engine=engine, gap=gap, workers=workers, compare=False)
     _check(study, technology, key, (low, high), tolerance, least_size)
     whole = takes_whole_numbers(study, key, low, high)
     trials: list[Trial] = []
-    warnings: list[str] = []
+    warnings = list(overruled(study, [key]))
 
     def attempt(value: float) -> None:
         value = round(value) if whole else float(f"{value:.15g}")
         if any(trial.value == value for trial in trials):
             return
-        problem = build_problem(load_study(study, overrides={key: value}))
+        try:
+            problem = build_problem(varied(study, {key: value}))
+        except InputError as error:
+            raise InputError(f"With {key}={value:g}: {error}") from error
         warnings.extend(problem.warnings)
         try:
             result = solve_problem(problem, settings)
@@ -97,12 +113,10 @@ def break_even(
             ) from error
         if result.status == "stopped":
             raise StoppedError
-        bought = result.technologies[technology]
-        if not bought.sizes:
+        if not result.technologies[technology].sizes:
             raise InputError(f"technology: {technology!r} has nothing to buy; name another")
-        in_plan = any(size.size > least_size for size in bought.sizes.values())
-        year, cost = result.expansion_year, result.total_cost
-        trials.append(Trial(value, in_plan, bought.size, bought.unit, year, cost))
+        is_whole = bool(problem.parts[technology].is_whole.any())
+        trials.append(_trial(value, result.summary, technology, least_size, is_whole))
         if progress is not None:
             progress(trials[-1])
 
@@ -110,7 +124,7 @@ def break_even(
     with suppress(StoppedError, KeyboardInterrupt):
         attempt(low)
         attempt(high)
-        # With growth or the upgrade's cost, a technology can enter the plan and leave it again.
+        # With growth, the upgrade's cost or a budget, it can enter the plan and leave it again.
         for share in LOOKS_INSIDE:
             if not _crossings(trials):
                 attempt(low + share * (high - low))
@@ -124,6 +138,39 @@ def break_even(
                 break
         is_stopped = False
     return _conclude(technology, key, trials, list(dict.fromkeys(warnings)), whole, is_stopped)
+
+
+def _trial(
+    value: float, summary: Summary, technology: str, least_size: float, is_whole: bool
+) -> Trial:
+    def bought(plan: Summary | ScenarioResult) -> list[str]:
+        return [
+            name
+            for name, each in plan.technologies.items()
+            if any(size.size > least_size for size in each.sizes.values())
+        ]
+
+    # What is bought for a scenario of probability 0 alone costs nothing, and so says nothing.
+    likely = {name: own for name, own in several_scenarios(summary).items() if own.probability}
+    plans: list[Summary | ScenarioResult] = [*likely.values()] or [summary]
+    own = [plan.technologies[technology] for plan in plans]
+    in_plan = any(technology in bought(plan) for plan in plans)
+    schedules = (size.schedule for each in own for size in each.sizes.values())
+    years = [each.year for schedule in schedules for each in schedule if each.added > least_size]
+    others = [name for plan in plans for name in bought(plan) if name != technology]
+    others += [project.name for plan in plans for project in plan.interim]
+    return Trial(
+        value=value,
+        in_plan=in_plan,
+        size=max(each.size for each in own),
+        unit=own[0].unit,
+        expansion_year=summary.expansion_year,
+        total_cost=summary.total_cost,
+        scenarios=tuple(name for name, plan in likely.items() if technology in bought(plan)),
+        first_year=min(years, default=None),
+        others=tuple(dict.fromkeys(others)),
+        is_whole=is_whole,
+    )
 
 
 def _conclude(
@@ -182,7 +229,7 @@ def _check(
     faults = []
     for end in ends:
         try:
-            load_study(study, overrides={key: end})
+            varied(study, {key: end})
         except InputError as error:
             faults.append((Case({key: end}), str(error)))
     refuse(faults)

@@ -3,21 +3,18 @@
 import itertools
 import math
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
+from nwa_framework.analyses.varying import plain_parts, takes_whole_numbers
 from nwa_framework.batch.case import Case
 from nwa_framework.errors import InputError
-from nwa_framework.plugin.keys import core_keys, read_table
-from nwa_framework.plugin.loading import load_study
-from nwa_framework.plugin.registry import Registry
 from nwa_framework.study.files import split_key
 from nwa_framework.study.messages import describe
 from nwa_framework.study.sensitivity import MAX_CASES, Sensitivity, Variation
-from nwa_framework.study.study import Instance, Study
-from nwa_framework.study.uncertainty import is_delivery
+from nwa_framework.study.study import Study
 
 DRAWN_DIGITS = 6
 
@@ -35,7 +32,7 @@ def choose_design(study: Study, vary: Mapping[str, Any] | None, **options: Any) 
         raise InputError("draws and seed belong to the random method; choose it, or drop them")
     seen: dict[tuple[str, ...], str] = {}
     for key in design.vary:
-        parts = tuple(split_key(key))
+        parts = tuple(plain_parts(key))
         if parts[:1] in ((), ("sensitivity",)):
             raise InputError(f"{key!r} can't be varied; give a key like load.growth.rate")
         if seen.setdefault(parts, key) != key:
@@ -62,36 +59,6 @@ def make_cases(study: Study, design: Sensitivity) -> list[Case]:
         rows = itertools.product(*columns.values())
         return [Case(dict(zip(columns, row, strict=True))) for row in rows]
     return [Case({key: value}) for key, values in columns.items() for value in values]
-
-
-def value_in(study: Study, key: str, registry: Registry) -> Any:
-    """What a key holds in a study, defaults included. None where it holds nothing."""
-    if is_delivery(key):
-        return 1.0
-    node: Any = study
-    for part in split_key(key):
-        if isinstance(node, Instance) and node.enabled and part not in Instance.model_fields:
-            model = registry.get(node.type).technology.parameters
-            parameters, terms = read_table(model, node.model_extra)
-            node = terms if part in core_keys(model) else parameters
-        if isinstance(node, BaseModel | Mapping):
-            node = dict(node).get(part)
-        elif isinstance(node, Sequence) and part.isdecimal() and int(part) < len(node):
-            node = node[int(part)]
-        else:
-            return None
-    return node
-
-
-def takes_whole_numbers(study: Study, key: str, *ends: float) -> bool:
-    """Whether a key is a count, such as years. Only validation knows, for a plugin's keys."""
-    if is_delivery(key) or not all(float(end).is_integer() for end in ends):
-        return False
-    try:
-        trial = load_study(study, overrides={key: float(ends[0])})
-    except InputError:
-        return False
-    return type(value_in(trial, key, Registry(study._plugins))) is int
 
 
 def _listed(study: Study, key: str, variation: Variation) -> list[Any]:

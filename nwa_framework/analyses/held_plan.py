@@ -1,4 +1,4 @@
-"""Operates a saved plan's purchases in another future."""
+"""A saved plan's purchases and interim wires, and how they are fixed in another future."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -10,111 +10,182 @@ import pandas as pd
 import xarray as xr
 
 from nwa_framework.batch.fingerprints import object_digest
-from nwa_framework.engines import dantzig_wolfe
-from nwa_framework.errors import InfeasibleError, InputError
-from nwa_framework.model.matrices import VariableLayout
-from nwa_framework.model.problem import Problem, tolerated
-from nwa_framework.planning import Settings, solve_problem
+from nwa_framework.errors import InputError
+from nwa_framework.model.caps import CapRows
+from nwa_framework.model.matrices import NEGLIGIBLE, VariableLayout
+from nwa_framework.model.problem import ROW_TOLERANCE, Problem
+from nwa_framework.model.tree import Tree, purchases
+from nwa_framework.records.futures import FUTURE, STEP
 from nwa_framework.records.netcdf import as_text, storable
-from nwa_framework.records.outcome import Outcome, sizes_of
+from nwa_framework.records.outcome import several_scenarios
 from nwa_framework.records.record import Record
+from nwa_framework.records.summary import ScenarioResult, Summary
+from nwa_framework.study.uncertainty import AS_IT_STANDS
 
-NEGLIGIBLE = 1e-7
+Saved = Mapping[tuple[str | None, str | None], xr.DataArray]
+"""By instance and variable."""
 
 
 @dataclass(frozen=True)
-class HeldPlan:
+class Decisions:
+    """Those of one scenario."""
+
     expansion_year: int
     variables: Mapping[str, Mapping[str, xr.DataArray]]
     """The purchases, by instance and variable."""
+    interim: Mapping[str, int]
+    """By project that is built: its year."""
 
     @classmethod
-    def of(cls, record: Record) -> Self:
-        saved = {
-            (values.attrs.get("technology"), values.attrs.get("variable")): values
-            for values in storable(record.dispatch).data_vars.values()
-        }
+    def of(cls, plan: Summary | ScenarioResult, saved: Saved) -> Self:
         variables: dict[str, dict[str, xr.DataArray]] = {}
-        for instance, technology in record.summary.technologies.items():
+        for instance, technology in plan.technologies.items():
             for size in technology.sizes:
                 # A size from `Context.size` has its purchases in a variable beside it.
                 beside = f"{size}_bought"
                 is_helped = (instance, beside) in saved and beside not in technology.sizes
                 name = beside if is_helped else size
                 values = saved[instance, name].reset_coords(drop=True).drop_attrs()
+                if STEP in values.dims:
+                    values = values.dropna(STEP, how="all")
                 variables.setdefault(instance, {})[name] = values
-        return cls(record.summary.expansion_year, variables)
+        return cls(plan.expansion_year, variables, {each.name: each.year for each in plan.interim})
+
+    def held_in(self, problem: Problem) -> Problem:
+        """One case with these purchases. Fixed costs follow from them."""
+        held = problem.with_purchases(self.purchases_in(problem), self._built(problem))
+        caps = {rows.key: rows.cap for rows in held.cap_rows if _counts_operation(rows, problem)}
+        return replace(held, caps=caps)
+
+    def purchases_in(self, problem: Problem) -> dict[str, dict[str, np.ndarray]]:
+        """Laid out as this future's variables are."""
+        bought: dict[str, dict[str, np.ndarray]] = {}
+        for technology in problem.technologies:
+            instance, layouts = technology.instance.name, technology.matrices.variables
+            bought[instance] = {}
+            for name, saved in self.variables.get(instance, {}).items():
+                layout = layouts.get(name)
+                values = _laid_on(layout, saved) if layout and layout.is_purchase else None
+                kept = 0.0 if values is None else np.abs(values).sum()
+                if float(abs(saved).sum()) - kept > NEGLIGIBLE:
+                    raise InputError(
+                        f"technologies.{instance}: this future has no place for what the plan buys "
+                        f"({name}); keep its type, its segments and its years of purchase as they "
+                        "were"
+                    )
+                if values is not None:
+                    bought[instance][name] = values
+        return bought
+
+    def _built(self, problem: Problem) -> np.ndarray:
+        """By project and year."""
+        names = [project.name for project in problem.study.expansion.interim]
+        built = np.zeros((len(names), problem.site.years))
+        for name, year in self.interim.items():
+            if name not in names or year >= problem.site.years:
+                raise InputError(
+                    f"expansion.interim: this future has no place for {name!r}, which the plan "
+                    f"builds at the end of year {year}; keep its name, and a horizon past that year"
+                )
+            built[names.index(name), year] = 1
+        return built
+
+
+@dataclass(frozen=True)
+class HeldPlan:
+    scenarios: Mapping[str, Decisions]
+    """A plan that was made for one future serves in any scenario."""
+
+    @classmethod
+    def of(cls, record: Record) -> Self:
+        dispatch, summary = storable(record.dispatch), record.summary
+        if not (scenarios := several_scenarios(summary)):
+            return cls({AS_IT_STANDS: Decisions.of(summary, _saved(dispatch, ""))})
+        # A scenario's conditions share its purchases, so its first case will do.
+        first = dispatch[f"{FUTURE}_scenario"].values.tolist().index
+        return cls(
+            {
+                name: Decisions.of(plan, _saved(dispatch.isel({FUTURE: first(name)}), f"{FUTURE}_"))
+                for name, plan in scenarios.items()
+            }
+        )
+
+    @property
+    def last_planned_year(self) -> int:
+        return max(each.expansion_year for each in self.scenarios.values())
 
     @cached_property
     def digest(self) -> str:
         described = [
-            (instance, name, values.to_dict())
-            for instance, own in self.variables.items()
+            (scenario, instance, name, values.to_dict())
+            for scenario, decisions in self.scenarios.items()
+            for instance, own in decisions.variables.items()
             for name, values in own.items()
         ]
-        return object_digest([self.expansion_year, repr(described)])
+        wires = [(name, own.expansion_year, own.interim) for name, own in self.scenarios.items()]
+        return object_digest([wires, repr(described)])
 
-    def buys(self, instance: str) -> bool:
-        own = self.variables.get(instance, {})
-        return any(float(abs(values).sum()) > NEGLIGIBLE for values in own.values())
-
-
-def stress_outcome(
-    problem: Problem, plan: HeldPlan, delivered: Mapping[str, float], settings: Settings
-) -> Outcome:
-    problem = problem.derated(delivered)
-    purchases = purchases_in(problem, plan)
-    try:
-        held = solve_problem(problem.with_purchases(purchases), settings).summary
-    except InfeasibleError:
-        # The year that the study fixes is out of reach. Free it for the new plan too, to be fair.
-        expansion = problem.study.expansion.model_copy(update={"year": None})
-        problem = replace(problem, study=problem.study.model_copy(update={"expansion": expansion}))
-        held = solve_problem(problem.with_purchases(purchases), settings).summary
-    short = np.zeros(min(plan.expansion_year, problem.site.years))
-    if held.expansion_year < len(short):
-        short = dantzig_wolfe.least_overloads(problem.with_purchases(purchases), (len(short),), 1)[
-            0, : len(short)
+    def bought(self) -> list[str]:
+        """The instances of which anything is bought, in any scenario."""
+        return [
+            instance
+            for decisions in self.scenarios.values()
+            for instance, own in decisions.variables.items()
+            if any(float(abs(values).sum()) > NEGLIGIBLE for values in own.values())
         ]
-        limit = problem.site.limit
-        short = np.where(short > (tolerated(limit) - limit).max(), short, 0.0)
-    best = solve_problem(problem, settings).summary
-    regret = held.total_cost - best.total_cost
-    tolerance = settings.gap * max(abs(held.total_cost), abs(best.total_cost), 1.0)
-    return Outcome(
-        status="optimal",
-        figures={
-            "expansion_year": held.expansion_year,
-            "total_cost": held.total_cost,
-            "shortfall_mw": float(short.max(initial=0)),
-            "regret": regret if abs(regret) > tolerance else 0.0,
-            "replanned_expansion_year": best.expansion_year,
-            "replanned_total_cost": best.total_cost,
-            **{f"shortfall_year_{year}_mw": float(mw) for year, mw in enumerate(short, start=1)},
-        },
-        sizes=sizes_of({name: each.sizes for name, each in best.technologies.items()}),
-        warnings=held.warnings,
-    )
+
+    def in_scenario(self, name: str) -> Decisions:
+        first, *others = self.scenarios.values()
+        if others and name not in self.scenarios:
+            raise InputError(
+                f"scenarios: the plan says what to buy in {', '.join(self.scenarios)}, and not in "
+                f"{name!r}; keep those, and change one by a key like scenarios.NAME.set.KEY"
+            )
+        return self.scenarios.get(name, first)
+
+    def held_in(self, problem: Problem) -> Problem:
+        """The future, with each scenario's decisions fixed in all of its cases."""
+        cases = [
+            replace(case, problem=self.in_scenario(case.name.scenario).held_in(case.problem))
+            for case in Tree.of(problem).cases
+        ]
+        if not problem.cases:
+            return cases[0].problem
+        first = self.in_scenario(cases[0].name.scenario)
+        held = replace(first.held_in(problem), cases=cases)
+        _refuse_knowing_too_soon(Tree.of(held))
+        return held
 
 
-def purchases_in(problem: Problem, plan: HeldPlan) -> dict[str, dict[str, np.ndarray]]:
-    """The plan's purchases, laid out as this future's variables are."""
-    purchases: dict[str, dict[str, np.ndarray]] = {}
-    for technology in problem.technologies:
-        instance, layouts = technology.instance.name, technology.matrices.variables
-        purchases[instance] = {}
-        for name, saved in plan.variables.get(instance, {}).items():
-            layout = layouts.get(name)
-            values = _laid_on(layout, saved) if layout and layout.is_purchase else None
-            kept = 0.0 if values is None else np.abs(values).sum()
-            if float(abs(saved).sum()) - kept > NEGLIGIBLE:
-                raise InputError(
-                    f"technologies.{instance}: this future has no place for what the plan buys "
-                    f"({name}); keep its type, its segments and its years of purchase as they were"
-                )
-            if values is not None:
-                purchases[instance][name] = values
-    return purchases
+def _saved(dispatch: xr.Dataset, prefix: str) -> Saved:
+    return {
+        (values.attrs.get(f"{prefix}technology"), values.attrs.get(f"{prefix}variable")): values
+        for values in dispatch.data_vars.values()
+    }
+
+
+def _counts_operation(rows: CapRows, problem: Problem) -> bool:
+    """A cap on what is bought or in service, such as land, can't be kept by operating otherwise."""
+    for technology, amount in zip(problem.technologies, rows.amounts, strict=False):
+        is_counted = np.bincount(amount.matrix.indices, minlength=amount.matrix.shape[1]) > 0
+        for name, layout in technology.matrices.variables.items():
+            is_held = layout.is_purchase or name in technology.sizes
+            if not is_held and is_counted[layout.span].any():
+                return True
+    return False
+
+
+def _refuse_knowing_too_soon(tree: Tree) -> None:
+    bought = [
+        purchases(case.problem, [own.lower for own in case.problem.parts.values()])
+        for case in tree.cases
+    ]
+    for one, other, tied in tree.ties():
+        if not np.allclose(bought[one][tied], bought[other][tied], ROW_TOLERANCE, ROW_TOLERANCE):
+            raise InputError(
+                "uncertainty.revealed_year: the plan's purchases differ by scenario before this "
+                "future tells them apart; keep the plan's year, or use `nwa sweep` to plan again"
+            )
 
 
 def _laid_on(layout: VariableLayout, saved: xr.DataArray) -> np.ndarray | None:
@@ -123,6 +194,8 @@ def _laid_on(layout: VariableLayout, saved: xr.DataArray) -> np.ndarray | None:
     for dimension, index in zip(saved.dims, layout.coords, strict=True):
         is_another_calendar = isinstance(index, pd.DatetimeIndex)
         if not (is_another_calendar and len(index) == saved.sizes[dimension]):
+            if dimension not in saved.coords:
+                return None
             is_text = saved.get_index(dimension).inferred_type == "string"
             labels = as_text(index) if is_text else index.to_numpy()
             saved = saved.reindex({dimension: labels}, fill_value=0.0)

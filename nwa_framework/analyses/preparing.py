@@ -4,12 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from nwa_framework.analyses.design import value_in
+from nwa_framework.analyses.varying import value_in, varied
 from nwa_framework.batch.case import Case, refuse
 from nwa_framework.batch.inputs import Packer
 from nwa_framework.batch.job import Job
 from nwa_framework.errors import InputError
-from nwa_framework.plugin.loading import load_study
 from nwa_framework.plugin.registry import Registry
 from nwa_framework.study.study import Study
 from nwa_framework.study.uncertainty import is_delivery
@@ -42,13 +41,13 @@ def prepare(
     own = {key: (shares or {}).get(key, value_in(study, key, registry)) for key in keys}
     for case in cases:
         try:
-            varied = load_study(study, overrides=case.overrides)
+            changed = varied(study, case.overrides)
             values = dict(own)
             for key, given in case.changes.items():
-                validated = given if is_delivery(key) else value_in(varied, key, registry)
+                validated = given if is_delivery(key) else value_in(changed, key, registry)
                 values[key] = validated if is_number(validated) else given
             is_same = all(is_number(own[key]) and own[key] == values[key] for key in case.changes)
-            job = make_job(case, packer.tables(study if is_same else varied))
+            job = make_job(case, packer.tables(study if is_same else changed))
         except InputError as error:
             faults.append((case, str(error)))
         else:

@@ -1,15 +1,17 @@
 """The study that a saved plan was made for, with its data checked against the plan's hashes."""
 
+import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from nwa_framework.analyses.varying import FUTURES, plain_parts
 from nwa_framework.batch.inputs import Packer, file_hash, files_in
 from nwa_framework.errors import InputError
 from nwa_framework.plugin.loading import load_study
 from nwa_framework.plugin.registry import Registry
-from nwa_framework.records.summary import Summary
-from nwa_framework.study.files import split_key
+from nwa_framework.records.summary import Input, Summary
 from nwa_framework.study.study import Study
 
 
@@ -20,7 +22,8 @@ class SavedStudy:
         self._summary = summary
         offered = [] if moved_to is None else files_in(Packer().tables(moved_to))
         by_hash = {file.sha256: file.path for file in offered}
-        places, self._stale = {}, {}
+        places = {}
+        self._stale: dict[str, str] = {}
         for read in summary.inputs:
             if read.file is None:
                 continue
@@ -30,7 +33,7 @@ class SavedStudy:
                 what = "is gone" if found is None else "has changed since the plan was made"
                 if moved_to is not None:
                     what += ", and no file of the given study has the content that it had"
-                self._stale[read.key] = f"{read.file} {what}"
+                self._stale |= dict.fromkeys(_keys_of(read, summary), f"{read.file} {what}")
         plugins = (*plugins, *(moved_to._plugins if moved_to else ()))
         self.study = load_study(_relocated(summary.study, places), plugins=plugins)
         if moved_to is not None:
@@ -63,9 +66,22 @@ class SavedStudy:
         ]
 
 
+def _keys_of(read: Input, summary: Summary) -> list[str]:
+    """Where the study names an input's file. That of a case is listed as "KEY in CASE"."""
+    key = re.split(f" in (?:{'|'.join(FUTURES)})\\.", read.key)[0]
+    if any((each.key, each.file) == (key, read.file) for each in summary.inputs):
+        return [key]
+    return [
+        f"{table}.{name if name.isidentifier() else json.dumps(name, ensure_ascii=False)}.set.{key}"
+        for table in FUTURES
+        for name, future in summary.study.get(table, {}).items()
+        if _relocated(future, {str(read.file): ""}) != future
+    ] or [key]
+
+
 def _replaces(override: str, input_key: str) -> bool:
-    parts = split_key(override)
-    return [*split_key(input_key), "file"][: len(parts)] == parts
+    parts = plain_parts(override)
+    return [*plain_parts(input_key), "file"][: len(parts)] == parts
 
 
 def _relocated(node: Any, places: Mapping[str, str]) -> Any:

@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from nwa_framework.analyses.design import choose_design, make_cases
-from nwa_framework.analyses.held_plan import HeldPlan, purchases_in, stress_outcome
+from nwa_framework.analyses.held_plan import HeldPlan
 from nwa_framework.analyses.preparing import prepare
 from nwa_framework.analyses.saved_study import SavedStudy
+from nwa_framework.analyses.stressed_plan import stress_outcome
 from nwa_framework.analyses.table import SweepResult, make_result, make_rows, write_csv
+from nwa_framework.analyses.varying import overruled, varied
 from nwa_framework.batch.case import Case
-from nwa_framework.batch.job import Job
+from nwa_framework.batch.job import Job, enabled_in
 from nwa_framework.batch.runner import Runner, SweepProgress
 from nwa_framework.batch.store import Store
 from nwa_framework.errors import InputError
@@ -22,6 +24,7 @@ from nwa_framework.plugin.cases import delivered_shares
 from nwa_framework.plugin.loading import load_study
 from nwa_framework.plugin.registry import Registry
 from nwa_framework.records.outcome import Outcome
+from nwa_framework.report.sweep import columns
 from nwa_framework.result import Result, load_result
 from nwa_framework.study.sensitivity import Method
 from nwa_framework.study.study import Study
@@ -32,6 +35,7 @@ FIGURES = (
     "expansion_year", "shortfall_mw", "total_cost", "regret",
     "replanned_expansion_year", "replanned_total_cost",
 )  # fmt: skip
+BY_SCENARIO = ("expansion_year", "decide_by_year", "shortfall_mw", "total_cost")
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,7 @@ class StressJob(Job):
         return instance in self.delivered
 
     def check(self, problem: Problem) -> None:
-        purchases_in(problem.derated(self.delivered), self.plan)
+        self.plan.held_in(problem.derated(self.delivered))
 
     def solve(self, problem: Problem, started: float) -> Outcome:
         return stress_outcome(problem, self.plan, self.delivered, self.settings)
@@ -78,12 +82,12 @@ def stress(
     plan's own by default, and `out` gets `stress.csv`. With nothing to vary, the one future is the
     plan's own study. `overrides` hold in every future. In both, the key `delivered.NAME` is the
     share of its promise that a technology keeps. `study` says where the data files are now, if
-    they have moved.
+    they have moved. A plan for several scenarios keeps each one's own purchases.
     """
     record = result if isinstance(result, Result) else load_result(result)
     saved = SavedStudy(record.summary, None if study is None else load_study(study), plugins)
     always = Case(overrides or {})
-    base = load_study(saved.study, overrides=always.overrides)
+    base = varied(saved.study, always.overrides)
     settings = Settings(gap=record.summary.provenance.target_gap if gap is None else gap, workers=1)
     store = Store(None if out is None else Path(out))
     runner = Runner(store, workers, scheduler, progress)
@@ -92,11 +96,12 @@ def stress(
     saved.refuse_stale_data([[*always.changes, *case.changes] for case in cases])
     store.check([TABLE])
     plan, registry = HeldPlan.of(record), Registry(base._plugins)
+    bought = plan.bought()
 
     def make_job(case: Case, tables: dict[str, Any]) -> Job:
-        offered = tables["technologies"]
-        for name in plan.variables:
-            if name not in offered and plan.buys(name):
+        offered = enabled_in(tables)
+        for name in bought:
+            if name not in offered:
                 raise InputError(
                     f"technologies.{name}: the plan has bought it, so it can't be left out; "
                     f"for one that is paid for and does nothing, set delivered.{name}=0"
@@ -108,7 +113,14 @@ def stress(
     prepared = prepare(base, list(design.vary), cases, registry, make_job, shares)
     with store.claimed():
         run = runner.run([(each.case, each.job) for each in prepared], registry)
-        years = [f"shortfall_year_{year}_mw" for year in range(1, plan.expansion_year + 1)]
-        rows = make_rows(prepared, run.outcomes, [*FIGURES, *years], "replanned_")
+        years = [f"shortfall_year_{year}_mw" for year in range(1, plan.last_planned_year + 1)]
+        own = [
+            *map(columns.figure, [*FIGURES, *years]),
+            *columns.purchases(run.outcomes, "replanned_"),
+            columns.figure("decide_by_year"),
+            *columns.quantities(run.outcomes),
+        ]
+        rows = make_rows(prepared, run.outcomes, own, list(map(columns.figure, BY_SCENARIO)))
         edited = store.write({TABLE: lambda path: write_csv(path, rows)})
-    return make_result(rows, run, [*saved.changed_plugins(registry), *edited])
+    notes = [*saved.changed_plugins(registry), *overruled(base, {**always.changes, **design.vary})]
+    return make_result(rows, run, [*notes, *edited])

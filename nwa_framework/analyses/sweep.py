@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from nwa_framework.analyses.design import choose_design, make_cases, value_in
+from nwa_framework.analyses.design import choose_design, make_cases
 from nwa_framework.analyses.preparing import Prepared, prepare
 from nwa_framework.analyses.table import SweepResult, make_result, make_rows, write_csv
+from nwa_framework.analyses.varying import overruled, value_in
 from nwa_framework.batch.case import Case
 from nwa_framework.batch.job import FIGURES, Job
 from nwa_framework.batch.runner import Runner, SweepProgress
@@ -16,6 +18,8 @@ from nwa_framework.errors import InputError
 from nwa_framework.planning import DEFAULT_GAP, ENGINES, Settings
 from nwa_framework.plugin.loading import load_study
 from nwa_framework.plugin.registry import Registry
+from nwa_framework.records.outcome import Outcome
+from nwa_framework.report.sweep import columns
 from nwa_framework.report.sweep.findings import CaseInputs, Findings
 from nwa_framework.report.sweep.page import sweep_page
 from nwa_framework.study.sensitivity import Method
@@ -53,7 +57,7 @@ def sweep(
     far come back, with the status "stopped".
     """
     study = load_study(study, plugins=plugins)
-    settings = Settings(engine=engine, gap=gap, time_limit=time_limit, workers=1)
+    settings = Settings(engine, gap, time_limit=time_limit, workers=1, compare=False, regrets=True)
     store = Store(None if out is None else Path(out))
     runner = Runner(store, workers, scheduler, progress)
     design = choose_design(study, vary, method=method, draws=draws, seed=seed)
@@ -78,18 +82,20 @@ def sweep(
         to_run += prepared([Case({})])  # The centre of the tornado, which gets no row.
     with store.claimed():
         run = runner.run([(each.case, each.job) for each in to_run], registry)
-        outcomes = run.outcomes[: len(cases)]
-        rows = make_rows(cases, outcomes, FIGURES)
-        result = make_result(rows, run)
         pairs = zip(to_run, run.outcomes, strict=True)
         centre = next((o for each, o in pairs if each.is_the_study and o.has_plan), None)
+        if centre is not None and design.method == "one-at-a-time":
+            run = replace(run, outcomes=[_against(centre, each, gap) for each in run.outcomes])
+        outcomes = run.outcomes[: len(cases)]
+        rows = make_rows(cases, outcomes, *_columns(outcomes))
+        result = make_result(rows, run, overruled(study, keys))
         findings = Findings(
             study=study,
             design=design,
             own_values={key: value_in(study, key, registry) for key in keys},
             cases=[_inputs(each) for each in cases],
             outcomes=outcomes,
-            as_it_stands=centre,
+            as_it_stands=centre and _against(centre, centre, gap),
             gap=settings.gap,
             warnings=result.warnings,
         )
@@ -102,6 +108,28 @@ def sweep(
             )
         )
     return result
+
+
+def _against(centre: Outcome, outcome: Outcome, gap: float) -> Outcome:
+    own, other = outcome.figures.get("total_cost"), centre.figures["total_cost"]
+    if own is None or other is None:
+        return outcome
+    extra = own - other if abs(own - other) > gap * max(abs(own), abs(other)) else 0.0
+    return outcome.model_copy(update={"figures": outcome.figures | {columns.EXTRA_COST: extra}})
+
+
+def _columns(outcomes: list[Outcome]) -> tuple[list[columns.Column], list[columns.Column]]:
+    """Of the plan, and of each scenario."""
+    bought = columns.purchases(outcomes)
+    return [
+        *map(columns.figure, FIGURES),
+        *bought,
+        *columns.extra_cost(outcomes),
+        *columns.quantities(outcomes),
+        *columns.regrets(outcomes),
+        *columns.cost_tests(outcomes, "net"),
+        *columns.cost_tests(outcomes, "ratio"),
+    ], [*map(columns.figure, ("expansion_year", "total_cost", "regret")), *bought]
 
 
 def _inputs(prepared: Prepared) -> CaseInputs:

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
@@ -11,10 +11,12 @@ import pandas as pd
 
 from nwa_framework.analyses.preparing import Prepared
 from nwa_framework.batch.runner import Run
-from nwa_framework.records.outcome import Outcome, sizes_among
+from nwa_framework.records.outcome import Outcome
+from nwa_framework.report.sweep.columns import Column
 from nwa_framework.study.values import Cell
 
 Row = dict[str, Cell]
+YEARS = re.compile(r"_year($|_in_)|^years_deferred$")
 FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
@@ -34,6 +36,8 @@ class SweepResult:
     status: Literal["done", "stopped"]
     """"stopped" after Ctrl-C, or if the time limit cut a case short."""
     warnings: list[str]
+    # For the table that a command prints: each row's outcome, and the study's own if it has no row.
+    _outcomes: Sequence[Outcome] = field(default=(), repr=False)
 
     def __repr__(self) -> str:
         return (
@@ -42,24 +46,15 @@ class SweepResult:
         )
 
 
-def _size_columns(outcomes: Iterable[Outcome], prefix: str = "") -> dict[tuple[str, str], str]:
-    """A column for each size that any case has, by its name and unit."""
-    columns: dict[tuple[str, str], str] = {}
-    for size in sizes_among(outcomes):
-        column = prefix + _column(*size)
-        while column in columns.values():
-            column += "_"
-        columns[size] = column
-    return columns
-
-
 def make_rows(
     prepared: Sequence[Prepared],
     outcomes: Sequence[Outcome],
-    figures: Sequence[str],
-    size_prefix: str = "",
+    columns: Sequence[Column],
+    by_scenario: Sequence[Column],
 ) -> list[Row]:
-    columns = _size_columns(outcomes, size_prefix)
+    scenarios = dict.fromkeys(name for each in outcomes for name in each.scenarios)
+    wanted: list[tuple[str, Column, str | None]] = [(each.name, each, None) for each in columns]
+    wanted += [(f"{each.name}_in_{name}", each, name) for name in scenarios for each in by_scenario]
     tell_apart = any(len(each.case.changes) < len(each.values) for each in prepared)
     rows = []
     for number, (each, outcome) in enumerate(zip(prepared, outcomes, strict=True), start=1):
@@ -67,11 +62,11 @@ def make_rows(
         if tell_apart:
             row["varied"] = ", ".join(each.case.changes)
         row |= {**each.values, "status": outcome.status}
-        row |= {name: outcome.figures.get(name) for name in figures}
-        row |= {
-            column: outcome.size(*size) if outcome.has_plan else None
-            for size, column in columns.items()
-        }
+        for name, column, scenario in wanted:
+            while name in row or name in ("reason", "varied"):
+                name += "_"
+            sketch = outcome if scenario is None else outcome.scenarios.get(scenario)
+            row[name] = column.read(sketch) if sketch and outcome.has_plan else None
         rows.append(row | {"reason": outcome.reason})
     return rows
 
@@ -84,16 +79,22 @@ def make_result(rows: Sequence[Row], run: Run, notes: Iterable[str] = ()) -> Swe
     ]
     pending = sum(each.status == "pending" for each in outcomes)
     table = pd.DataFrame(rows)
-    years = ("expansion_year", "replanned_expansion_year", "years_deferred")
+    figures = table.columns[table.columns.get_loc("status") + 1 :]
+    years = [name for name in figures if _counts_years(name, rows)]
     return SweepResult(
-        table=table.astype({name: "Int64" for name in years if name in table}),
+        table=table.astype(dict.fromkeys(years, "Int64")),
         solved=planned.count(False),
         reused=planned.count(True),
         failed=len(rows) - len(planned) - pending,
         pending=pending,
         status="stopped" if pending or any(o.status == "stopped" for o in outcomes) else "done",
         warnings=[*notes, *run.warnings, *case_warnings(outcomes)],
+        _outcomes=run.outcomes,
     )
+
+
+def _counts_years(name: str, rows: Sequence[Row]) -> bool:
+    return bool(YEARS.search(name)) and all(isinstance(row[name], int | None) for row in rows)
 
 
 def case_warnings(outcomes: Sequence[Outcome]) -> list[str]:
@@ -126,8 +127,3 @@ def _text(value: Cell) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     return "" if value is None else repr(value)
-
-
-def _column(name: str, unit: str) -> str:
-    unit = "".join(filter(str.isalnum, unit.lower().replace("%", "percent")))
-    return f"{name.replace(' ', '_')}_size_{unit}".rstrip("_")

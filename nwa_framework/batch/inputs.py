@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from nwa_framework.errors import InputError
 from nwa_framework.study.series import Series
-from nwa_framework.study.study import Study
+from nwa_framework.study.study import Instance, Study
 from nwa_framework.study.tariff import Tariff
 
 NO_BEARING_ON_THE_PLAN = ("name", "sensitivity")
@@ -36,15 +36,16 @@ class Packer:
         self._arrays: dict[tuple[float, ...], tuple[float, ...]] = {}
 
     def tables(self, study: Study) -> dict[str, Any]:
-        enabled = {name: each for name, each in study.technologies.items() if each.enabled}
-        given = _given(study) | {"technologies": enabled}
         return {
             key: self._plain(value, key)
-            for key, value in given.items()
+            for key, value in (_given(study) | {"technologies": study.technologies}).items()
             if key not in NO_BEARING_ON_THE_PLAN
         }
 
     def _plain(self, value: Any, key: str, must_exist: bool = False) -> Any:
+        if isinstance(value, Instance) and not value.enabled:
+            # A cap or a case may name it. Its files are never read, and need not be there.
+            return value.model_dump(mode="json", exclude_unset=True, fallback=str)
         if isinstance(value, BaseModel):
             reads_files = isinstance(value, Series | Tariff)
             return {

@@ -19,9 +19,21 @@ from nwa_framework.model.builder import build_problem
 from nwa_framework.model.problem import Problem
 from nwa_framework.planning import Settings, solve_problem
 from nwa_framework.plugin.loading import load_study
-from nwa_framework.records.outcome import Outcome, sizes_of
+from nwa_framework.records.outcome import (
+    Outcome,
+    Sketch,
+    bought_in,
+    quantities_in,
+    several_scenarios,
+)
+from nwa_framework.records.summary import Summary
 
 FIGURES = ("expansion_year", "total_cost", "gap", "years_deferred", "savings")
+KEEP_INSTANCES_APART = frozenset(
+    {"format_version", "currency", "horizon", "load", "expansion", "tariff", "avoided_costs",
+     "objective", "technologies"}
+)  # fmt: skip
+"""Any other table, such as a cap or a scenario, may name instances or tie them together."""
 Contents = Mapping[str, bytes] | None
 """Data files by their hash, or None where the worker shares the sender's disk."""
 
@@ -38,7 +50,7 @@ class Job:
 
     @property
     def types(self) -> list[str]:
-        return [table["type"] for table in self.tables["technologies"].values()]
+        return [table["type"] for table in enabled_in(self.tables).values()]
 
     def terms(self) -> object:
         """What the outcome depends on, beyond the study, the settings and the software."""
@@ -59,21 +71,17 @@ class Job:
             return Outcome(status="infeasible", reason=str(error))
         except StoppedError as error:
             return Outcome(status="stopped", reason=str(error), time_limit=limit)
-        is_stopped = summary.status == "stopped"
-        return Outcome(
-            status=summary.status,
-            reason=summary.stop_reason or "",
-            figures={name: getattr(summary, name) for name in FIGURES},
-            sizes=sizes_of({name: each.sizes for name, each in summary.technologies.items()}),
-            warnings=summary.warnings,
-            time_limit=limit if is_stopped else None,
-        )
+        outcome = _outcome(summary)
+        lacks_regrets = bool(outcome.scenarios) and summary.worst_regret is None
+        is_cut_short = summary.status == "stopped" or lacks_regrets
+        return outcome.model_copy(update={"time_limit": limit if is_cut_short else None})
 
     def fingerprint(self, software: Software) -> str:
         """Changes with anything that the outcome depends on, and not with where files lie."""
+        tables = {**self.tables, "technologies": enabled_in(self.tables)}
         return object_digest(
             [
-                with_files(self.tables, lambda file: (file.name, file.sha256)),
+                with_files(tables, lambda file: (file.name, file.sha256)),
                 (self.settings.engine, self.settings.gap),
                 self.terms(),
                 (software.framework, [software.digests[name] for name in self.types]),
@@ -82,6 +90,8 @@ class Job:
 
     def not_yet_checked(self, checked: set[str]) -> Self:
         """Without the instances that an earlier case builds in just the same way."""
+        if any(table for key, table in self.tables.items() if key not in KEEP_INSTANCES_APART):
+            return self
         horizon, tariff = self.tables["horizon"], self.tables.get("tariff", {})
         seen_by_plugins = object_digest(
             [
@@ -92,12 +102,47 @@ class Job:
             ]
         )
         fresh = {}
-        for name, table in self.tables["technologies"].items():
+        for name, table in enabled_in(self.tables).items():
             digest = object_digest([seen_by_plugins, name, table, self.alters(name)])
             if digest not in checked:
                 checked.add(digest)
                 fresh[name] = table
         return replace(self, tables={**self.tables, "technologies": fresh})
+
+
+def enabled_in(tables: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: own for name, own in tables["technologies"].items() if own.get("enabled", True)}
+
+
+def _outcome(summary: Summary) -> Outcome:
+    figures = {name: getattr(summary, name) for name in FIGURES}
+    for name, test in (summary.tests or {}).items():
+        figures |= {f"{name}_net": test.net, f"{name}_ratio": test.ratio}
+    scenarios = {
+        name: Sketch(
+            figures={
+                "expansion_year": own.expansion_year,
+                "total_cost": own.total_cost,
+                "savings": own.baseline.total_cost - own.total_cost,
+                "regret": own.regret,
+            },
+            quantities=quantities_in(own),
+            **bought_in(own, summary),
+        )
+        for name, own in several_scenarios(summary).items()
+    }
+    if scenarios:
+        figures["worst_regret"] = summary.worst_regret
+        figures["value_of_information"] = summary.value_of_information
+    return Outcome(
+        status=summary.status,
+        reason=summary.stop_reason or "",
+        figures=figures,
+        quantities=quantities_in(summary),
+        scenarios=scenarios,
+        warnings=summary.warnings,
+        **bought_in(summary, summary),
+    )
 
 
 def check_job(packed: bytes, contents: Contents) -> Outcome:

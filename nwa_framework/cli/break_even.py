@@ -1,5 +1,6 @@
 """`nwa break-even`: the value of a key at which a technology enters the plan."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +14,8 @@ from nwa_framework.errors import InputError
 
 if TYPE_CHECKING:
     from nwa_framework.analyses.break_even import BreakEven, Trial
+    from nwa_framework.report.words import Years
+    from nwa_framework.study.study import Study
 
 
 def break_even(
@@ -42,10 +45,16 @@ def break_even(
     loaded = common.open_study(study, assignments, plugins)
 
     from nwa_framework.analyses import break_even as analysis
+    from nwa_framework.report.words import Years
+
+    calendar = Years(loaded.horizon.base_year)
 
     def show(trial: "Trial") -> None:
         bought = f"{trial.size:.4g} {trial.unit}" if trial.in_plan else "not in the plan"
-        common.err.print(f"{trial.value:>12.6g}  {bought}, upgrade year {trial.expansion_year}")
+        if trial.scenarios:
+            bought = f"up to {bought} in {_scenarios(trial, loaded)}"
+        year = calendar.number(trial.expansion_year)
+        common.err.print(f"{trial.value:>12.6g}  {bought}, upgrade year {year}")
 
     common.err.print(f"Solving for {technology} at values of {key}")
     found = analysis.break_even(
@@ -67,6 +76,8 @@ def break_even(
         common.print_json(asdict(found))
     else:
         common.out.print(_verdict(found))
+        for line in _meaning(found, loaded, calendar):
+            common.out.print(line)
     if found.status == "stopped":
         raise typer.Exit(STOPPED)
 
@@ -80,6 +91,44 @@ def _key_and_range(vary: list[str]) -> tuple[str, float, float]:
     if others or len(ends) != 2 or not all(map(is_number, ends)):
         raise InputError("--vary: give one key and a range, such as expansion.cost=10e6..200e6")
     return key, ends[0], ends[1]
+
+
+def _scenarios(trial: "Trial", study: "Study") -> str:
+    from nwa_framework.report.words import listed
+
+    is_all = len(trial.scenarios) == len(study.scenarios)
+    return "every scenario" if is_all else listed(trial.scenarios)
+
+
+def _meaning(found: "BreakEven", study: "Study", calendar: "Years") -> Iterator[str]:
+    """What counts as being in the plan, and how the plans on either side of the change differ."""
+    from nwa_framework.report.words import listed
+
+    if len(study.scenarios) > 1 and found.trials:
+        yield "It counts as in the plan if it is bought in any scenario, now or later."
+    sides = [each for each in found.trials if each.value in (found.low, found.high)]
+    if not sides:
+        return
+    outside, inside = sorted(sides, key=lambda trial: trial.in_plan)
+    if inside.scenarios:
+        when = "" if inside.first_year is None else f", first {calendar.when(inside.first_year)}"
+        yield f"As it enters, it is bought in {_scenarios(inside, study)}{when}."
+    if not inside.is_whole:
+        return
+    yield (
+        f"It is bought in whole lots, so it enters all at once, with {inside.size:.4g} "
+        f"{inside.unit}."
+    )
+    changes = []
+    if dropped := [name for name in outside.others if name not in inside.others]:
+        changes.append(f"drops {listed(dropped)}")
+    if added := [name for name in inside.others if name not in outside.others]:
+        changes.append(f"adds {listed(added)}")
+    if inside.expansion_year != outside.expansion_year:
+        before, after = (calendar.name(each.expansion_year) for each in (outside, inside))
+        changes.append(f"moves the upgrade from {before} to {after}")
+    if changes:
+        yield f"With it the plan {'; '.join(changes)}."
 
 
 def _verdict(found: "BreakEven") -> str:

@@ -15,10 +15,15 @@ from nwa_framework.cli.guard import STOPPED
 if TYPE_CHECKING:
     from nwa_framework.analyses.table import SweepResult
     from nwa_framework.batch.runner import SweepProgress
+    from nwa_framework.records.outcome import Outcome, Sketch
+    from nwa_framework.report.sweep.columns import Column
+    from nwa_framework.report.words import Years
 
 MOST_ROWS_PRINTED = 60
 MOST_REASONS_PRINTED = 10
+WIDTH_IN_A_LOG = 130
 SECONDS_BETWEEN_LINES = 2
+AS_IT_STANDS = "the study as it stands"
 
 
 class Method(StrEnum):
@@ -89,9 +94,9 @@ def finish(
     result: "SweepResult",
     files: Sequence[Path],
     as_json: bool,
-    columns: dict[str, Callable[[dict[str, Any]], str]],
+    print_table: Callable[[list[tuple[str, "Outcome"]]], None],
 ) -> None:
-    """Reports a run. `columns` makes the cells of the printed table, by heading."""
+    """Reports a run. `print_table` gets each case by name, and the study's own if it has no row."""
     rows = rows_of(result)
     for warning in result.warnings:
         common.warn(warning)
@@ -104,7 +109,8 @@ def finish(
         document = {"status": result.status, **counts, "files": list(map(str, files))}
         common.print_json(document | {"warnings": result.warnings, "cases": rows})
     else:
-        _print_table(rows, columns)
+        names = [*map(_changes, rows), AS_IT_STANDS]
+        print_table(list(zip(names, result._outcomes, strict=False)))
         told = [f"{count} {name}" for name, count in counts.items() if count or name != "pending"]
         common.out.print(f"\n{', '.join(told)}. Results: {' and '.join(map(str, files))}")
     if result.pending:
@@ -113,26 +119,60 @@ def finish(
         raise typer.Exit(STOPPED)
 
 
-def _print_table(
-    rows: list[dict[str, Any]], columns: dict[str, Callable[[dict[str, Any]], str]]
+def cell_text(column: "Column", sketch: "Sketch", currency: str, calendar: "Years") -> str:
+    from nwa_framework.report import words
+
+    if (value := column.read(sketch)) is None:
+        return "no" if column.kind == "built" else "-"
+    if column.kind == "money":
+        return words.plain_money(value, currency)
+    return words.plain(column.text(value, calendar))
+
+
+def print_table(
+    named: Sequence[tuple[str, "Outcome"]],
+    groups: Sequence[Sequence["Column"]],
+    text: Callable[["Column", "Sketch"], str],
 ) -> None:
+    """Groups of columns stand side by side as far as they fit, and then go on below."""
     from rich.cells import cell_len
 
-    lines = [["case", *map(common.printable, columns)]]
-    for row in rows[:MOST_ROWS_PRINTED]:
-        if row["total_cost"] is None:
-            cells = [row["status"], *[""] * (len(columns) - 1)]
+    shown, count = [], 0
+    for name, outcome in named:
+        if count < MOST_ROWS_PRINTED:
+            shown.append((name, outcome))
+            count += 1 + len(outcome.scenarios)
+    width = common.out.width if common.out.is_terminal else WIDTH_IN_A_LOG
+    parts = [list(groups[0])]
+    for group in groups[1:]:
+        if max(map(cell_len, _lines(shown, [*parts[-1], *group], text))) <= width:
+            parts[-1] += group
         else:
-            cells = [make(row) for make in columns.values()]
-        lines.append([common.printable(_changes(row)), *cells])
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    for index, line in enumerate(lines):
-        pads = [" " * (width - cell_len(text)) for text, width in zip(line, widths, strict=True)]
-        others = (pad + text for pad, text in zip(pads[1:], line[1:], strict=True))
-        text = "  ".join([line[0] + pads[0], *others]).rstrip()
-        common.out.print(text, style="" if index else "bold")
-    if len(rows) > MOST_ROWS_PRINTED:
-        common.out.print(f"and {len(rows) - MOST_ROWS_PRINTED:,} more")
+            parts.append(list(group))
+    for part in parts:
+        heading, *lines = _lines(shown, part, text)
+        common.out.print("\n" * (part is not parts[0]) + heading, style="bold")
+        common.out.print("\n".join(lines))
+    if len(named) > len(shown):
+        common.out.print(f"and {len(named) - len(shown):,} more")
+
+
+def _lines(
+    named: Sequence[tuple[str, "Outcome"]],
+    columns: Sequence["Column"],
+    text: Callable[["Column", "Sketch"], str],
+) -> list[str]:
+    from nwa_framework.cli.layout import aligned
+    from nwa_framework.report.sweep.columns import cells
+
+    rows = [["case", *(each.heading for each in columns)]]
+    for name, outcome in named:
+        if not outcome.has_plan:
+            rows.append([name, outcome.status, *[""] * (len(columns) - 1)])
+            continue
+        for scenario, own in cells(outcome, columns, text):
+            rows.append([f"  {scenario}" if scenario else name, *own])
+    return list(aligned([list(map(common.printable, row)) for row in rows]))
 
 
 def _changes(row: dict[str, Any]) -> str:

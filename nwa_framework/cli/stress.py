@@ -1,12 +1,18 @@
 """`nwa stress`: operates a saved plan's purchases in other futures."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from nwa_framework.cli import cases, common
 from nwa_framework.cli.common import JsonOption, PluginOption, SetOption
+
+if TYPE_CHECKING:
+    from nwa_framework.records.outcome import Outcome, Sketch
+    from nwa_framework.records.summary import Summary
+    from nwa_framework.report.sweep.columns import Column
+    from nwa_framework.report.words import Years
 
 
 def stress(
@@ -38,16 +44,16 @@ def stress(
     from nwa_framework.analyses import stress as analysis
     from nwa_framework.cli.vary import parse_vary
     from nwa_framework.plugin.importing import import_plugin
-    from nwa_framework.report.words import plain_money
+    from nwa_framework.report.words import Years
     from nwa_framework.result import load_result
 
     varied, folder = parse_vary(vary) if vary else None, out or result / "stress"
-    plan = load_result(result)
+    plan, overrides = load_result(result), common.parse_overrides(assignments)
     with cases.showing_progress() as progress:
         stressed = analysis.stress(
             plan,
             varied,
-            overrides=common.parse_overrides(assignments),
+            overrides=overrides,
             study=common.open_study(study, None, plugins) if study else None,
             method=method.value if method else None,
             draws=draws,
@@ -59,29 +65,78 @@ def stress(
             plugins=[import_plugin(name) for name in plugins or []],
             progress=progress,
         )
-    currency = plan.summary.currency
-    if not as_json:
-        cost = plain_money(plan.total_cost, currency)
+    calendar = Years(overrides.get("horizon.base_year", Years.of(plan.summary.study).base_year))
+
+    def print_table(named: list[tuple[str, "Outcome"]]) -> None:
         fixed = "".join(f" Every case has {each}." for each in assignments or [])
-        common.out.print(f"The plan: upgrade year {plan.expansion_year}, for {cost}.{fixed}\n")
-    columns = {
-        "upgrade year": lambda row: str(row["expansion_year"]),
-        "short in the planned years": _shortfall,
-        "total cost": lambda row: plain_money(row["total_cost"], currency),
-        "regret": lambda row: plain_money(row["regret"], currency),
-        "year if replanned": lambda row: str(row["replanned_expansion_year"]),
-    }
-    cases.finish(stressed, [folder / analysis.TABLE], as_json, columns)
+        common.out.print(f"{_the_plan(plan.summary, calendar)}{fixed}\n")
+        _print_table(named, plan.summary.currency, calendar)
+
+    cases.finish(stressed, [folder / analysis.TABLE], as_json, print_table)
 
 
-def _shortfall(row: dict[str, Any]) -> str:
-    by_year = [mw for name, mw in row.items() if name.startswith("shortfall_year_")]
-    years = [year for year, mw in enumerate(by_year, start=1) if mw]
+def _the_plan(summary: "Summary", calendar: "Years") -> str:
+    from nwa_framework.records.outcome import several_scenarios
+    from nwa_framework.report.words import listed, plain_money
+
+    cost = plain_money(summary.total_cost, summary.currency)
+    plans = several_scenarios(summary)
+    if plans:
+        years = [f"{calendar.number(own.expansion_year)} in {name}" for name, own in plans.items()]
+        text = (
+            f"The plan: upgrade year {listed(years)}, for {cost} on average.\n"
+            "Each scenario keeps its own purchases. A case's own line has their earliest year, "
+            "worst shortfall and mean costs."
+        )
+    else:
+        text = f"The plan: upgrade year {calendar.number(summary.expansion_year)}, for {cost}."
+        if summary.upgrade_needed and summary.decide_by_year != summary.expansion_year:
+            text += f" Order by: {_order_by(summary.decide_by_year, calendar)}."
+    built = {each.name: 0 for own in plans.values() or [summary] for each in own.interim}
+    return text + (f" Interim wires are built as planned: {listed(list(built))}." if built else "")
+
+
+def _print_table(named: list[tuple[str, "Outcome"]], currency: str, calendar: "Years") -> None:
+    from nwa_framework.report.sweep.columns import figure, telling_quantities
+
+    order_by = figure("decide_by_year", "order by", "year")
+    shortfall = figure("shortfall_mw", "short in the planned years", "quantity")
+
+    def text(column: "Column", sketch: "Sketch") -> str:
+        if column is order_by:
+            return _order_by(column.read(sketch), calendar)
+        if column is shortfall:
+            return _shortfall(sketch, calendar)
+        return cases.cell_text(column, sketch, currency, calendar)
+
+    outcomes = [outcome for _, outcome in named]
+    has_lead_time = any(
+        order_by.read(each) not in (None, each.figures.get("expansion_year")) for each in outcomes
+    )
+    year = figure("expansion_year", "upgrade year", "year")
+    replanned = figure("replanned_expansion_year", "year if replanned", "year")
+    groups = [
+        [year, *[order_by] * has_lead_time, shortfall],
+        [figure("total_cost", "total cost"), figure("regret", "regret"), replanned],
+        telling_quantities(outcomes, ()),
+    ]
+    cases.print_table(named, [group for group in groups if group], text)
+
+
+def _order_by(year: float | None, calendar: "Years") -> str:
+    from nwa_framework.report.words import count
+
+    if year is None:
+        return "not needed"
+    if year < 0:
+        return f"{count(-year, 'year')} ago"
+    return f"end of {calendar.name(int(year))}" if year else "now"
+
+
+def _shortfall(sketch: "Sketch", calendar: "Years") -> str:
+    by_year = [mw for name, mw in sketch.figures.items() if name.startswith("shortfall_year_")]
+    years = [calendar.name(year) for year, mw in enumerate(by_year, start=1) if mw]
     if not years:
         return "none"
-    amount = f"{row['shortfall_mw']:.3g} MW"
-    return (
-        f"{amount} in year {years[0]}"
-        if len(years) == 1
-        else f"up to {amount} from year {years[0]}"
-    )
+    amount = f"{sketch.figures['shortfall_mw']:.3g} MW"
+    return f"{amount} in {years[0]}" if len(years) == 1 else f"up to {amount} from {years[0]}"

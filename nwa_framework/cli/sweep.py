@@ -1,14 +1,17 @@
 """`nwa sweep`: plans a study again for other values of its keys."""
 
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from nwa_framework.cli import cases, common
 from nwa_framework.cli.common import JsonOption, PluginOption, SetOption, StudyArgument
 from nwa_framework.cli.solve import Engine, default_folder
+
+if TYPE_CHECKING:
+    from nwa_framework.records.outcome import Outcome
 
 
 def sweep(
@@ -45,7 +48,7 @@ def sweep(
     loaded = common.open_study(study, assignments, plugins)
 
     from nwa_framework.analyses import sweep as analysis
-    from nwa_framework.report.words import plain_money, significant
+    from nwa_framework.report.sweep import columns
 
     with cases.showing_progress() as progress:
         result = analysis.sweep(
@@ -63,17 +66,15 @@ def sweep(
             progress=progress,
         )
 
-    def size_in(column: str) -> Callable[[dict[str, Any]], str]:
-        return lambda row: significant(row[column])
+    def print_table(named: list[tuple[str, "Outcome"]]) -> None:
+        named.sort(key=lambda each: each[0] != cases.AS_IT_STANDS)
+        if "varied" in result.table and result.table["varied"].is_unique:
+            named.sort(key=lambda each: columns.rank(each[1]))
+        groups = columns.for_readers([outcome for _, outcome in named], loaded)
+        calendar = columns.calendar_of(loaded, varied or loaded.sensitivity.vary)
+        text = partial(cases.cell_text, currency=loaded.currency, calendar=calendar)
+        cases.print_table(named, list(groups.values()), text)
+        if notes := columns.notes(result._outcomes):
+            common.out.print("\n".join(["", *notes]))
 
-    names = list(result.table)
-    columns = {
-        "upgrade year": lambda row: str(row["expansion_year"]),
-        "total cost": lambda row: plain_money(row["total_cost"], loaded.currency),
-        "savings": lambda row: plain_money(row["savings"], loaded.currency),
-        **{
-            name.replace("_size", ""): size_in(name)
-            for name in names[names.index("savings") + 1 : -1]
-        },
-    }
-    cases.finish(result, [folder / analysis.TABLE, folder / analysis.PAGE], as_json, columns)
+    cases.finish(result, [folder / analysis.TABLE, folder / analysis.PAGE], as_json, print_table)

@@ -51,6 +51,8 @@ def _lead_time_warnings(proof: Proof, plan: Incumbent) -> list[str]:
     advice = f"Set expansion.year = {soonest} to see what can bridge the wait."
     if (first_infeasible := (proof.regret or proof.ledger).first_infeasible) <= soonest:
         advice = f"No plan bridges the wait: {name(first_infeasible)} stays over the limit."
+    if proof.problem.purchases_are_fixed:
+        advice = "These purchases don't bridge the wait."
     return [
         f"The upgrade is due at the end of {name(plan.expansion_year)}, but its lead time means "
         f"that it can't be ready before the end of {name(lead_time)}. {advice}"

@@ -33,6 +33,16 @@ def study(overrides=None, plugins=()):
     return nwa.load_study(tables(), overrides=overrides, plugins=plugins)
 
 
+def upgrade(year):
+    return 10e6 / 1.1**year
+
+
+def two_scenarios(overrides=None):
+    """Slow growth takes 0.5 MW in year 3 and 1 MW in year 4. Fast growth is the usual one."""
+    scenarios = {"slow": {"set": {GROWTH: 0.05}}, "fast": {}}
+    return study({"scenarios": scenarios, **(overrides or {})})
+
+
 def cheapest(price=200, growth=0.1, peak=10, upgrade=10e6):
     """The expansion year, total cost and MW bought, by trying every year."""
     plans = []

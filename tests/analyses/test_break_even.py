@@ -4,7 +4,7 @@ import pytest
 from typer.testing import CliRunner
 
 import nwa_framework as nwa
-from analyses.sites import GROWTH, PRICE, study, write_study
+from analyses.sites import GROWTH, PRICE, study, two_scenarios, upgrade, write_study
 from nwa_framework.cli import app
 
 FIRST_YEAR_DEFERRED = 1 / 1.1 - 1 / 1.1**2
@@ -68,3 +68,30 @@ def test_ctrl_c_keeps_the_range_so_far():
 def test_faulty_searches(arguments, said):
     with pytest.raises(nwa.InputError, match=said):
         nwa.break_even(study(), *arguments)
+
+
+def test_a_bid_enters_whole_at_the_most_that_it_can_ask(tmp_path):
+    arguments = [
+        str(write_study(tmp_path)),
+        "flex",
+        "--vary",
+        f"{PRICE}=780..800",
+        "--tolerance=10",
+    ]
+    arguments += ["--set=technologies.flex.module_mw=2", "--set=horizon.base_year=2030"]
+    printed = CliRunner().invoke(app, ["break-even", *arguments]).stdout
+    # A first MW alone would pay up to 826 a kW.
+    assert 780 < (upgrade(1) - upgrade(3)) / 2000 < 790
+    assert "between 780 and 790" in printed and "all at once, with 2 MW" in printed
+    assert "moves the upgrade from 2031 to 2033" in printed
+
+
+def test_with_scenarios_a_purchase_in_any_of_them_counts():
+    # Fast growth upgrades first, and its first MW pays up to 826. Slow's half MW pays for longer.
+    base = two_scenarios({"uncertainty.revealed_year": 0})
+    found = nwa.break_even(base, "flex", PRICE, 1400, 1600, tolerance=100)
+    assert found.low == 1500 < (upgrade(2) - upgrade(3)) / 500 < found.high == 1600
+    assert (found.trials[0].scenarios, found.trials[0].size) == (
+        ("slow",),
+        pytest.approx(0.5, 1e-3),
+    )

@@ -5,18 +5,26 @@ import pytest
 from typer.testing import CliRunner
 
 import nwa_framework as nwa
-from analyses.sites import GROWTH, PRICE, cheapest, read_rows, study, write_load, write_study
-from nwa_framework.analyses.held_plan import HeldPlan, stress_outcome
+from analyses.sites import (
+    GROWTH,
+    PRICE,
+    cheapest,
+    read_rows,
+    study,
+    two_scenarios,
+    upgrade,
+    write_load,
+    write_study,
+)
+from nwa_framework.analyses.held_plan import HeldPlan
+from nwa_framework.analyses.saved_study import SavedStudy
+from nwa_framework.analyses.stressed_plan import stress_outcome
 from nwa_framework.cli import app
 from nwa_framework.model.builder import build_problem
 from nwa_framework.planning import Settings
 
 PAID = 2 * 200e3
 """For the 2 MW that the plan buys, to hold the limit through year 3."""
-
-
-def upgrade(year):
-    return 10e6 / 1.1**year
 
 
 def shortfalls(row):
@@ -173,3 +181,69 @@ def test_data_that_changed_or_moved_is_noticed_and_can_be_pointed_at(tmp_path):
     document = json.loads(stress("--study", there / "study.toml", "--json").stdout)
     (own,) = document["cases"]
     assert (own["total_cost"], own["regret"]) == (pytest.approx(cheapest(300)[1], rel=1e-5), 0)
+
+
+def test_interim_wires_are_held_and_fixed_costs_paid():
+    fans = {"name": "Fans", "adds_mw": 1, "cost": 300e3}
+    base = study({"expansion.interim": [fans], "technologies.flex.fixed_cost": 50e3})
+    plan = nwa.solve(base)
+    paid = PAID + 50e3 + 300e3 / 1.1**3
+    flat = held_in(nwa.load_study(base, overrides={GROWTH: 0}), plan)
+    assert (flat["regret"], flat["decide_by_year"]) == (pytest.approx(paid, abs=200), None)
+    # The fans would mend year 3, had they been built a year sooner than planned.
+    half = held_in(base, plan, flex=0.5)
+    assert half["total_cost"] == pytest.approx(paid + upgrade(2), rel=1e-5)
+    assert [half[f"shortfall_year_{year}_mw"] for year in (3, 4)] == pytest.approx([1, 1], abs=1e-4)
+    with pytest.raises(nwa.InputError, match="no place for 'Fans'"):
+        held_in(study(), plan)
+
+
+def test_each_scenario_keeps_its_own_purchases(tmp_path):
+    more = {
+        "uncertainty.revealed_year": 0,
+        "expansion.lead_time_years": 1,
+        "horizon.base_year": 2030,
+    }
+    hot = {"probability": 0, "set": {"delivered.flex": 1}}
+    base = two_scenarios(more | {"conditions.hot": hot})
+    plan = nwa.solve(base)
+    plan.save(tmp_path)
+    key = f"scenarios.slow.set.{GROWTH}"
+    run = CliRunner().invoke(
+        app, ["stress", str(tmp_path), f"--vary={key}=0.05,0.1", "--workers=1"]
+    )
+    own, faster = read_rows(tmp_path / "stress" / "stress.csv")
+    assert (float(own["regret"]), float(own["shortfall_mw"])) == (0, 0)
+    assert float(own["total_cost_in_slow"]) == pytest.approx(200e3 + upgrade(4), rel=1e-5)
+    # Slow has bought 1 MW, which now lasts through year 2. Fast's 2 MW do as they did.
+    years = ("expansion_year_in_slow", "decide_by_year_in_slow", "expansion_year_in_fast")
+    assert [faster[name] for name in years] == ["2", "1", "3"]
+    short = [float(faster[f"shortfall_mw_in_{name}"]) for name in ("slow", "fast")]
+    assert short == pytest.approx([2, 0], abs=1e-4)
+    assert float(faster["regret"]) == pytest.approx((upgrade(2) - upgrade(3) - 200e3) / 2, abs=200)
+    assert "slow 2032 end of 2031 up to 2 MW from 2033" in " ".join(run.stdout.split())
+
+    for overrides, said in [
+        ({"uncertainty.revealed_year": 1}, "differ by scenario before"),
+        ({"scenarios.other": {}}, "not in 'other'"),
+    ]:
+        with pytest.raises(nwa.InputError, match=said):
+            held_in(nwa.load_study(base, overrides=overrides), plan)
+
+
+def test_a_cap_on_what_is_bought_is_waived(plan):
+    cap = {"quantity": "outlay", "per": "year", "most": 200e3}
+    regret = held_in(study({"caps": [cap]}), plan)["regret"]
+    assert regret == pytest.approx(200e3 + upgrade(3) - upgrade(2), abs=200)
+
+
+def test_a_conditions_file_is_checked_and_can_be_replaced_by_its_own_key(tmp_path):
+    hot = {"probability": 0.1, "set": {"load.file": "hot.csv"}}
+    path = write_study(tmp_path, with_file=True, conditions={"hot": hot})
+    write_load(tmp_path / "hot.csv", peak=10.5)
+    summary = nwa.solve(nwa.load_study(path)).summary
+    write_load(tmp_path / "hot.csv", peak=10.6)
+    saved = SavedStudy(summary, None, ())
+    saved.refuse_stale_data([["conditions.hot.set.load.file"]])
+    with pytest.raises(nwa.InputError, match=r"conditions\.hot\.set\.load: .*hot\.csv has changed"):
+        saved.refuse_stale_data([["load.file"]])

@@ -1,17 +1,29 @@
 import json
 import re
 import shutil
+from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
 import nwa_framework as nwa
 from analyses import sites
-from analyses.sites import GROWTH, PRICE, cheapest, counts, read_rows, study, write_study
+from analyses.sites import (
+    GROWTH,
+    PRICE,
+    cheapest,
+    counts,
+    read_rows,
+    study,
+    two_scenarios,
+    upgrade,
+    write_study,
+)
 from nwa_framework.cli import app
 from nwa_framework.plugin.importing import import_plugin
 
 VARY = ["--vary", f"{PRICE}=100,790,900", "--vary", f"{GROWTH}=0.05,0.2"]
+GENERATOR = Path(__file__).parents[2] / "plugins/nwa-generator/src/nwa_generator/__init__.py"
 
 
 def run(*arguments):
@@ -156,3 +168,67 @@ def test_each_step_of_progress_is_told_once():
     nwa.sweep(study(), {PRICE: [100, 300]}, workers=1, progress=told.append)
     steps = [(stage, done, 2) for stage in ("checking", "solving") for done in range(3)]
     assert [(each.stage, each.done, each.total) for each in told] == steps
+
+
+def test_cost_against_co2_is_one_sweep(tmp_path):
+    # A tonne a MWh, so holding the limit through year 2, 3 or 4 emits 1, 3 or 6 t.
+    standby = {"type": "generator", "cost_per_kw": 200, "max_mw": 3, "fuel_cost_per_kwh": 0.01}
+    standby |= {"efficiency": 0.5, "fuel_co2_t_per_mwh": 0.5}
+    path = write_study(
+        tmp_path,
+        technologies={
+            "standby": standby,
+            "flex": {"type": "demand_response", "cost_per_kw": 1, "max_mw": 0},
+        },
+        caps=[{"quantity": "co2_t", "technologies": ["standby"], "per": "horizon", "most": 6}],
+        avoided_costs={"losses": 0},
+    )
+    vary = ["--vary=caps.0.most=3,6", "--vary=technologies.standby.enabled=false"]
+    options = ["--plugin", GENERATOR, "--set=horizon.base_year=2030", "--workers=1"]
+    printed = run("sweep", path, *vary, *options, "--out", tmp_path / "out").stdout
+    rows = read_rows(tmp_path / "out" / "sweep.csv")
+
+    def column(name):
+        return [float(row[name]) for row in rows]
+
+    costs = [400e3 + upgrade(3), 600e3 + upgrade(4), upgrade(1)]
+    assert column("expansion_year") == [3, 4, 1]
+    assert column("co2_t") == pytest.approx([3, 6, 0], abs=1e-3)
+    assert column("outlay") == pytest.approx([400e3, 600e3, 0], abs=200)
+    assert column("extra_cost") == pytest.approx([cost - costs[1] for cost in costs], abs=200)
+    assert column("utility_net") == pytest.approx([upgrade(1) - cost for cost in costs], abs=200)
+    ratio = (upgrade(1) - upgrade(3)) / 400e3
+    assert float(rows[0]["utility_ratio"]) == pytest.approx(ratio, rel=1e-3)
+    assert re.search(r"caps.0.most=3 +2033 ", printed) and "co2_t" in printed
+    years, _, _, against_co2, *_ = figures(tmp_path / "out" / "sweep.html")
+    assert [trace["x"] for trace in years["data"] if "text" in trace] == [[2031, 2033], [2034] * 2]
+    assert against_co2["data"][0]["x"] == pytest.approx([3, 6, 0], abs=1e-3)
+    assert against_co2["data"][0]["y"] == pytest.approx([cost / 1e6 for cost in costs], abs=1e-3)
+
+
+def test_a_cap_that_a_minimum_breaks_is_refused_though_the_technology_is_as_before():
+    cap = {"quantity": "outlay", "technologies": ["flex"], "per": "year", "most": 1e6}
+    base = study({"caps": [cap], "technologies.flex.min_mw": 1})
+    with pytest.raises(nwa.InputError, match=r"With caps.0.most=100000:\n.*at least 200,000"):
+        nwa.sweep(base, {"caps.0.most": [300e3, 100e3]}, workers=1)
+
+
+def test_scenarios_get_their_own_columns_and_can_be_varied(tmp_path):
+    base = two_scenarios({"expansion.interim": [{"name": "Fans", "adds_mw": 1, "cost": 5e6}]})
+    vary = {
+        "scenarios.slow.probability": [0.25],
+        f"scenarios.slow.set.{GROWTH}": [0.05, 0.1],
+        "expansion.interim.0.cost": [300e3],
+        "uncertainty.revealed_year": [0],
+    }
+    table = nwa.sweep(base, vary, out=tmp_path, workers=1).table
+    # Never told apart, both buy 2 MW and upgrade in year 3. Slow alone would do with 1 MW.
+    regret = 200e3 + upgrade(3) - upgrade(4)
+    regrets = [regret, regret, 0, 200e3 + 300e3 / 1.1**3, 0]
+    assert list(table.worst_regret) == pytest.approx(regrets, abs=200)
+    assert list(table.value_of_information[:2]) == pytest.approx([regret / 4, regret / 2], abs=200)
+    assert list(table.expansion_year_in_slow) == [3, 3, 3, 4, 4]
+    assert list(table.expansion_year_in_fast) == [3, 3, 3, 4, 3]
+    assert list(table.Fans_built_year.fillna(-1)) == [-1, -1, -1, 3, -1]
+    assert table.flex_size_mw_in_slow[4] == pytest.approx(1, abs=1e-3)
+    assert "upgrade in slow" in (tmp_path / "sweep.html").read_text("utf-8")

@@ -7,15 +7,17 @@ import subprocess
 import sys
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
+import cloudpickle
 import psutil
 import pytest
 
 import nwa_framework as nwa
 from analyses import sites
 from analyses.sites import PRICE, cheapest, counts, read_rows, study, write_load, write_study
-from nwa_framework.batch.inputs import Packer
-from nwa_framework.batch.job import Job
+from nwa_framework.batch.inputs import Packer, files_in
+from nwa_framework.batch.job import Job, solve_job
 from nwa_framework.batch.software import Software
 from nwa_framework.planning import Settings
 from nwa_framework.plugin.importing import import_plugin
@@ -188,3 +190,30 @@ def test_an_interrupted_sweep_leaves_no_worker_and_resumes(tmp_path, interruptio
     resumed = nwa.sweep(base, vary, out=out, workers=1)
     assert counts(resumed) == (2, 2, 0)
     assert list(resumed.table.total_cost) == pytest.approx([cheapest()[1]] * 4, rel=1e-5)
+
+
+def test_a_file_that_only_a_condition_names_is_fingerprinted_and_travels(tmp_path):
+    idle = {
+        "type": "pv",
+        "enabled": False,
+        "cost_per_kw": 1,
+        "max_mw": 1,
+        "profile": {"file": "no.csv"},
+    }
+    changes = {"load.file": "hot.csv", "delivered.idle": 0.5, "technologies.idle.cost_per_kw": 2}
+    hot = {"probability": 0, "set": changes}
+    path = write_study(
+        tmp_path, with_file=True, technologies={"idle": idle}, conditions={"hot": hot}
+    )
+    write_load(tmp_path / "hot.csv", peak=10.2)
+    base = nwa.load_study(path)
+    before = fingerprint(base)
+    write_load(tmp_path / "hot.csv", peak=10.5)
+    assert fingerprint(base) != before
+
+    job = Job(Packer().tables(base), Settings(workers=1, compare=False))
+    contents = {file.sha256: Path(file.path).read_bytes() for file in files_in(job.tables)}
+    shutil.rmtree(tmp_path)
+    packed = cloudpickle.dumps((job, Software.needed_for(job.types, Registry())))
+    cost = solve_job(packed, contents).figures["total_cost"]
+    assert cost == pytest.approx(cheapest(peak=10.5)[1], rel=1e-5)

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import nwa_framework as nwa
-from nwa_framework.analyses.held_plan import HeldPlan, purchases_in
+from nwa_framework.analyses.held_plan import HeldPlan
 from nwa_framework.model.builder import build_problem
 from peaker import peaker_with, study_of
 
@@ -63,7 +63,8 @@ def read_back(result, folder):
 
 
 def held_blocks(result, plugin):
-    return purchases_in(build_problem(study_of(plugin)), HeldPlan.of(result))["unit"]["block"]
+    (decisions,) = HeldPlan.of(result).scenarios.values()
+    return decisions.purchases_in(build_problem(study_of(plugin)))["unit"]["block"]
 
 
 @pytest.mark.parametrize("index", KEPT.values(), ids=KEPT)

@@ -1,12 +1,15 @@
-"""The sweep page's figures: a tornado, and the plan against one key."""
+"""The sweep page's figures: a tornado, the plan against one key, and cost against a quantity."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
 from statistics import fmean
 from typing import Any
 
 from nwa_framework.records.outcome import Outcome, sizes_among
 from nwa_framework.report import style
 from nwa_framework.report.style import Figure
+from nwa_framework.report.sweep.columns import Column, telling_quantities
 from nwa_framework.report.sweep.findings import Findings, short_text
 from nwa_framework.study.values import Cell, is_number
 
@@ -16,7 +19,9 @@ LABEL_WIDTH = 22
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x")
 DOTTED = {"color": style.MUTED, "width": 1, "dash": "dot"}
 
-Reader = Callable[[Outcome], float]
+Reader = Callable[[Outcome], float | None]
+MOST_SCENARIOS_DRAWN = len(SYMBOLS)
+MOST_POINTS_NAMED = 12
 
 
 def tornado(findings: Findings, figure: str, title: str, divisor: float = 1) -> Figure:
@@ -24,9 +29,11 @@ def tornado(findings: Findings, figure: str, title: str, divisor: float = 1) -> 
     swings, centre = findings.swings(figure), findings.centre(figure)
     digits = 3 if findings.design.method == "random" else 6
     rows = list(range(len(swings)))
-    least = [swing.least / divisor for swing in swings]
-    most = [swing.most / divisor for swing in swings]
-    middle = None if centre is None else centre / divisor
+    is_year = figure == "expansion_year"
+    start = findings.calendar.number(0) if is_year else 0
+    least = [start + swing.least / divisor for swing in swings]
+    most = [start + swing.most / divisor for swing in swings]
+    middle = None if centre is None else start + centre / divisor
     splits = [
         low if middle is None else min(max(middle, low), high)
         for low, high in zip(least, most, strict=True)
@@ -48,14 +55,15 @@ def tornado(findings: Findings, figure: str, title: str, divisor: float = 1) -> 
         traces.append(
             style.points("", "rgba(0,0,0,0)", x=ends, y=rows, text=texts)
             | {"mode": "markers+text", "textposition": f"middle {side}", "cliponaxis": False}
-            | {"hovertemplate": "%{text}: %{x:,.2~f}<extra></extra>"}
+            | {"hovertemplate": f"%{{text}}: %{{x:{'' if is_year else ','}.2~f}}<extra></extra>"}
         )
     reach = [*least, *most, *([] if middle is None else [middle])]
     room = 0.2 * (max(reach) - min(reach)) or 1
+    whole = _whole_years(max(reach) - min(reach)) if is_year else {}
     return style.figure(
         traces,
         height=ROW_HEIGHT * len(swings) + FRAME_HEIGHT - 20,
-        xaxis=style.axis(title, range=[min(reach) - room, max(reach) + room]),
+        xaxis=style.axis(title, range=[min(reach) - room, max(reach) + room], **whole),
         yaxis=style.row_axis([_wrapped(findings.label(swing.key)) for swing in swings]),
         shapes=_upright(middle),
         showlegend=False,
@@ -65,7 +73,7 @@ def tornado(findings: Findings, figure: str, title: str, divisor: float = 1) -> 
 
 
 def plan_against(findings: Findings, key: str) -> Figure:
-    """Panels over one axis: the expansion year, and then the sizes in each unit."""
+    """Panels over one axis: the expansion year, the sizes in each unit, and the quantities."""
     values = list(dict.fromkeys(value for value, _ in findings.points(key)))
     is_numeric, own_value = all(map(is_number, values)), findings.own_values[key]
     position = {value: index for index, value in enumerate(values)}
@@ -81,10 +89,13 @@ def plan_against(findings: Findings, key: str) -> Figure:
         suffix = str(index + 1) if index else ""
         pitch = 1 / (len(panels) - PANEL_GAP)
         domain = [max(1 - (index + 1 - PANEL_GAP) * pitch, 0), 1 - index * pitch]
-        highest = max(read(outcome) for *_, read in series for outcome in findings.planned)
+        known = [read(outcome) or 0 for *_, read in series for outcome in findings.planned]
+        start = 0 if index else findings.calendar.number(0)
+        lowest, highest = min(0, *known), max(0, *known)
+        span, digits = highest - lowest or 1, 6 if start else 4
         # The same scale in every key's chart, so that they can be compared.
-        scale = {"range": [-0.08 * (highest or 1), 1.1 * (highest or 1)], "nticks": 5}
-        whole = {"dtick": 1} if not index and highest < 5 else {}
+        scale = {"range": [start + lowest - 0.08 * span, start + lowest + 1.1 * span], "nticks": 5}
+        whole = {} if index else _whole_years(span)
         axes[f"yaxis{suffix}"] = style.axis(unit, domain=domain, fixedrange=True, **scale, **whole)
         for order, (name, colour, read) in enumerate(series):
             look: dict[str, Any] = {"yaxis": f"y{suffix}", "legendgroup": name}
@@ -94,13 +105,15 @@ def plan_against(findings: Findings, key: str) -> Figure:
                 SYMBOLS[order % len(SYMBOLS)],
                 7 if is_single else 5,
                 x=[place(value) for value, _ in points],
-                y=style.numbers([read(outcome) for _, outcome in points], 4),
+                y=style.numbers([_mean(read, [each]) + start for _, each in points], digits),
                 opacity=1 if is_single else 0.55,
                 **look,
             )
             traces.append(marks)
             if is_numeric:
-                means = style.numbers([fmean(map(read, group.outcomes)) for group in groups], 4)
+                means = style.numbers(
+                    [_mean(read, each.outcomes) + start for each in groups], digits
+                )
                 course: dict[str, Any] = {
                     "x": [group.value for group in groups],
                     "y": means,
@@ -124,6 +137,38 @@ def plan_against(findings: Findings, key: str) -> Figure:
     )
 
 
+def cost_against(findings: Findings, quantity: Column, unit: str, divisor: float) -> Figure:
+    """A mark for each case, with its number."""
+    planned = {at: each for at, each in enumerate(findings.outcomes, start=1) if each.has_plan}
+    amounts = style.numbers([quantity.read(each) or 0 for each in planned.values()])
+    costs = style.numbers(
+        [(each.figures["total_cost"] or 0) / divisor for each in planned.values()]
+    )
+    numbers: dict[tuple[float, float], list[str]] = {}
+    for number, point in zip(planned, zip(amounts, costs, strict=True), strict=True):
+        numbers.setdefault(point, []).append(str(number))
+    marks = style.points(
+        "",
+        style.PLAN,
+        x=[amount for amount, _ in numbers],
+        y=[cost for _, cost in numbers],
+        text=[", ".join(own[:3]) + "…" * (len(own) > 3) for own in numbers.values()],
+        hovertemplate="Case %{text}: %{x:,.4~r}, %{y:,.2f}<extra></extra>",
+        textposition="top center",
+        cliponaxis=False,
+    )
+    if len(numbers) <= MOST_POINTS_NAMED:
+        marks["mode"] = "markers+text"
+    title = f"{quantity.label} ({quantity.unit or findings.study.currency})"
+    return style.figure(
+        [marks],
+        xaxis=style.axis(title, showline=True, linecolor=style.OTHER),
+        yaxis=style.axis(unit),
+        showlegend=False,
+        hovermode="closest",
+    )
+
+
 def _panels(findings: Findings) -> dict[str, list[tuple[str, str, Reader]]]:
     """By the title of its axis: each series' name, colour and value."""
     enabled = [name for name, each in findings.study.technologies.items() if each.enabled]
@@ -132,13 +177,31 @@ def _panels(findings: Findings) -> dict[str, list[tuple[str, str, Reader]]]:
     panels: dict[str, list[tuple[str, str, Reader]]] = {
         "Upgrade year": [("upgrade year", style.PLAN, lambda o: o.figures["expansion_year"] or 0)]
     }
+    scenarios = list(dict.fromkeys(name for each in findings.planned for name in each.scenarios))
+    if 0 < len(scenarios) <= MOST_SCENARIOS_DRAWN:
+        panels["Upgrade year"] = [
+            (f"upgrade in {name}", style.PLAN, partial(_year_in, name)) for name in scenarios
+        ]
     for name, unit in sizes:
-        panels.setdefault(unit, []).append((name, colours[name], _size_reader(name, unit)))
+        size = partial(Outcome.most, name=name, unit=unit)
+        panels.setdefault(unit, []).append((name, colours[name], size))
+    for each in telling_quantities(findings.outcomes, findings.study.caps):
+        panels.setdefault(each.label, []).append((each.label, style.MUTED, each.read))
     return panels
 
 
-def _size_reader(name: str, unit: str) -> Reader:
-    return lambda outcome: outcome.size(name, unit)
+def _year_in(scenario: str, outcome: Outcome) -> float | None:
+    own = outcome.scenarios.get(scenario)
+    return own.figures["expansion_year"] if own else None
+
+
+def _mean(read: Reader, outcomes: Sequence[Outcome]) -> float:
+    return fmean([value for value in map(read, outcomes) if value is not None] or [math.nan])
+
+
+def _whole_years(span: float) -> dict[str, Any]:
+    ticks = {"tickformat": "d", "hoverformat": ".2~f", "separatethousands": False}
+    return ticks | ({"dtick": 1} if span < 5 else {})
 
 
 def _upright(x: Any) -> list[dict[str, Any]]:

@@ -8,9 +8,10 @@ from typing import Any
 
 from nwa_framework.records.outcome import Outcome
 from nwa_framework.report import words
+from nwa_framework.report.sweep.columns import calendar_of
 from nwa_framework.study.sensitivity import Sensitivity
 from nwa_framework.study.study import Study
-from nwa_framework.study.values import Cell, is_number, value_text
+from nwa_framework.study.values import Cell, cell, is_number, value_text
 
 DRAWN_GROUPS = 3
 
@@ -64,6 +65,16 @@ class Findings:
     def planned(self) -> list[Outcome]:
         return [outcome for outcome in self.outcomes if outcome.has_plan]
 
+    @property
+    def calendar(self) -> words.Years:
+        return calendar_of(self.study, self.design.vary)
+
+    @property
+    def are_alternatives(self) -> bool:
+        """Whether each case is the study with another single change, such as a bid forced in."""
+        keys = len(self.design.vary)
+        return self.design.method == "one-at-a-time" and 1 < keys == len(self.cases)
+
     def label(self, key: str) -> str:
         own = self.study.sensitivity.vary.get(key)
         return self.design.vary[key].label or (own and own.label) or key
@@ -101,6 +112,10 @@ class Findings:
         swings = []
         for key in self.design.vary:
             means = [(group.mean(figure), group.value) for group in self.groups(key)]
+            if len(means) == 1 and self.design.method == "one-at-a-time" and self.as_it_stands:
+                # One value spans nothing, so its bar starts at the study's own.
+                own = Group(cell(self.own_values[key], self.study._folder), [self.as_it_stands])
+                means.insert(0, (own.mean(figure), own.value))
             if means:
                 # Of values that tie, the one furthest out, so that a bar names its whole range.
                 rising = means if means[0][0] <= means[-1][0] else means[::-1]

@@ -1,18 +1,22 @@
 """`sweep.html`: which inputs move the plan, and how."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 
-from nwa_framework.records.outcome import sizes_among
+from nwa_framework.records.outcome import Outcome, Sketch
 from nwa_framework.report import words
 from nwa_framework.report.page import Block, Chart, Notes, Page, Section, Table
-from nwa_framework.report.sweep.charts import plan_against, tornado
+from nwa_framework.report.sweep import columns
+from nwa_framework.report.sweep.charts import cost_against, plan_against, tornado
+from nwa_framework.report.sweep.columns import Column
 from nwa_framework.report.sweep.findings import Findings, short_text
 
 MOST_ROWS = 500
 MOST_REASONS = 20
 LEAST_SIZE = 1e-3
+MOST_COLUMNS = 11
+"""As many as fit on paper."""
 BARS = {
     "one-at-a-time": "Each bar spans the cases of one input, with the others as in the study.",
     "grid": "Each bar spans the means of the cases that share a value of one input.",
@@ -26,12 +30,15 @@ MARKS = {
 
 
 def sweep_page(findings: Findings) -> str:
-    sections = [Section("Every case", [_cases(findings), *_reasons(findings)])]
+    sections = [Section("Every case", [*_cases(findings), *_reasons(findings)])]
     if findings.planned:
-        sections[:0] = [
+        charts = [
             Section("What matters most", list(_tornadoes(findings))),
+            Section("Cost against each quantity", list(_trade_offs(findings))),
             Section("The plan against each input", list(_responses(findings))),
         ]
+        charts = [section for section in charts if section.blocks]
+        sections = sections + charts if findings.are_alternatives else charts + sections
     return Page(
         title=findings.study.name,
         kind="Sensitivity",
@@ -55,25 +62,43 @@ def _lead(findings: Findings) -> Iterator[str]:
     if not planned:
         yield "None of them has a plan."
         return
-    years = [int(outcome.figures["expansion_year"] or 0) for outcome in planned]
+    years = [findings.calendar.number(outcome.figures["expansion_year"]) for outcome in planned]
+    subject = f"The {'scenarios’ earliest ' * _has_scenarios(findings)}upgrade year"
     if min(years) == max(years):
-        yield f"The upgrade year is {years[0]} in every plan."
+        yield f"{subject} is {years[0]} in every plan."
     else:
         widest = findings.label(findings.swings("expansion_year")[0].key)
         mover = f", and “{widest}” moves it most" * (len(design.vary) > 1)
-        yield f"The upgrade year runs from {min(years)} to {max(years)}{mover}."
+        yield f"{subject} runs from {min(years)} to {max(years)}{mover}."
     pairs = zip(findings.cases, findings.outcomes, strict=True)
     if unneeded := sum(
         outcome.figures.get("expansion_year") == each.years for each, outcome in pairs
     ):
         yield f"In {words.count(unneeded, 'case')} it is not needed within the horizon."
     often: dict[str, list[str]] = {"every plan": [], "some plans": [], "no plan": []}
-    for name, unit in sizes_among(planned):
-        bought = [outcome.size(name, unit) > LEAST_SIZE for outcome in planned]
-        often["every plan" if all(bought) else "some plans" if any(bought) else "no plan"] += [name]
+    for column in columns.purchases(planned):
+        bought = [_is_bought(column, outcome) for outcome in planned]
+        when = "every plan" if all(bought) else "some plans" if any(bought) else "no plan"
+        often[when].append(column.label)
+    if findings.are_alternatives and (own := findings.as_it_stands):
+        names = [each.label for each in columns.purchases([own]) if _is_bought(each, own)]
+        yield f"As it stands, the study buys {words.listed(names) or 'nothing'}."
+        cost = words.money(own.figures["total_cost"] or 0, findings.study.currency)
+        yield f"That plan costs {cost}, and the cases are ranked by what they add to it."
+        return
     yield from (
         f"Bought in {when}: {words.listed(names)}." for when, names in often.items() if names
     )
+
+
+def _has_scenarios(findings: Findings) -> bool:
+    return any(outcome.scenarios for outcome in findings.planned)
+
+
+def _is_bought(column: Column, outcome: Outcome) -> bool:
+    """In any scenario."""
+    known = [value for value in map(column.read, outcome.in_each_scenario) if value is not None]
+    return any(column.kind == "built" or value > LEAST_SIZE for value in known)
 
 
 def _notes(findings: Findings) -> Iterator[Block]:
@@ -84,7 +109,7 @@ def _notes(findings: Findings) -> Iterator[Block]:
         notes.insert(
             0,
             f"Not every case has a proven plan: {words.listed(unproven)}. The charts leave out "
-            "those with no plan, and the last section says why.",
+            "those with no plan, and the list under “Every case” says why.",
         )
     if notes:
         yield Notes("Warnings", notes, warning=True)
@@ -111,6 +136,7 @@ def _tornadoes(findings: Findings) -> Iterator[Block]:
     yield Chart(
         "Upgrade year",
         tornado(findings, "expansion_year", "Last year served by today's equipment"),
+        "The earliest of any scenario." * _has_scenarios(findings),
     )
     for figure, title, note in (
         ("savings", "Savings", "Against buying nothing, in the same case."),
@@ -121,8 +147,21 @@ def _tornadoes(findings: Findings) -> Iterator[Block]:
         yield Chart(title, tornado(findings, figure, unit, divisor), note)
 
 
+def _trade_offs(findings: Findings) -> Iterator[Block]:
+    costs = (outcome.figures["total_cost"] or 0 for outcome in findings.planned)
+    divisor, unit = words.money_scale(costs, findings.study.currency)
+    note = "Each mark is a case, by its number. The quantity is a sum over the horizon."
+    for each in columns.telling_quantities(findings.outcomes, findings.study.caps):
+        if len({round(each.read(outcome) or 0, 6) for outcome in findings.planned}) > 1:
+            figure = cost_against(findings, each, unit, divisor)
+            yield Chart(f"Total cost against {each.label}", figure, note)
+
+
 def _responses(findings: Findings) -> Iterator[Block]:
-    yield f"{MARKS[findings.design.method]} A dotted line is the study's own value."
+    if findings.are_alternatives:
+        return
+    most = " Sizes are the most in any scenario." * _has_scenarios(findings)
+    yield f"{MARKS[findings.design.method]} A dotted line is the study's own value.{most}"
     for key in findings.design.vary:
         if findings.groups(key):
             yield Chart(findings.label(key), plan_against(findings, key))
@@ -130,36 +169,67 @@ def _responses(findings: Findings) -> Iterator[Block]:
             yield Chart(findings.label(key), {"data": []}, "None of its cases has a plan.")
 
 
-def _cases(findings: Findings) -> Table:
-    keys, sizes = list(findings.design.vary), sizes_among(findings.outcomes)
+def _cases(findings: Findings) -> Iterator[Table]:
+    """Groups of columns share a table as far as they fit."""
+    keys = list(findings.design.vary)
     by_key = findings.design.method == "one-at-a-time" and len(keys) > 1
-    scales = {
-        figure: words.money_scale(
-            (outcome.figures[figure] or 0 for outcome in findings.planned), findings.study.currency
-        )
-        for figure in ("total_cost", "savings")
-    }
-    rows: list[list[str]] = []
-    for each, outcome in list(zip(findings.cases, findings.outcomes, strict=True))[:MOST_ROWS]:
-        row = [str(len(rows) + 1), *(map(findings.label, each.changed) if by_key else ())]
-        row += [short_text(each.values[key]) for key in each.changed]
-        row.append(outcome.status)
-        if outcome.has_plan:
-            row.append(str(outcome.figures["expansion_year"]))
-            for figure, (divisor, _) in scales.items():
-                row.append(words.number((outcome.figures[figure] or 0) / divisor, 2))
-            row += [words.significant(outcome.size(*size)) for size in sizes]
-        else:
-            row += [words.MISSING] * (1 + len(scales) + len(sizes))
-        rows.append(row)
     inputs = ["Input", "Value"] if by_key else [_heading(findings, key) for key in keys]
-    header = ["Case", *inputs, "Status", "Upgrade\nyear"]
-    header += [f"Total cost\n{scales['total_cost'][1]}", f"Savings\n{scales['savings'][1]}"]
-    header += [f"{name}\n{unit}" for name, unit in sizes]
-    is_cut = len(findings.cases) > MOST_ROWS
-    note = f"The first {MOST_ROWS} cases; sweep.csv has them all." if is_cut else ""
-    text_columns = [0, len(inputs) + 1, *([1] if by_key else [])]
-    return Table("Plans", header, rows, note, text_columns)
+    named: list[tuple[list[str], Outcome]] = []
+    if findings.are_alternatives and findings.as_it_stands:
+        named.append((["", "As it stands", ""], findings.as_it_stands))
+    for number, (each, outcome) in enumerate(zip(findings.cases, findings.outcomes, strict=True)):
+        start = [str(number + 1), *(map(findings.label, each.changed) if by_key else ())]
+        named.append((start + [short_text(each.values[key]) for key in each.changed], outcome))
+    if findings.are_alternatives:
+        named.sort(key=lambda each: columns.rank(each[1]))
+    tables: dict[str, list[Column]] = {}
+    for title, group in columns.for_readers(findings.outcomes, findings.study).items():
+        last = next(reversed(tables.values()), None)
+        if last and 2 + len(inputs) + len(last) + len(group) <= MOST_COLUMNS:
+            last += group
+        else:
+            tables[title] = group
+    notes = columns.notes(findings.outcomes)
+    if len(named) > MOST_ROWS:
+        notes.append(f"The first {MOST_ROWS} cases; sweep.csv has them all.")
+    for index, (title, group) in enumerate(tables.items()):
+        headings, rows = _rows(findings, named[:MOST_ROWS], group)
+        status = "Status or scenario" if _has_scenarios(findings) else "Status"
+        text_columns = [0, len(inputs) + 1, *([1] if by_key else [])]
+        note = "" if index else " ".join(notes)
+        yield Table(title, ["Case", *inputs, status, *headings], rows, note, text_columns)
+
+
+def _rows(
+    findings: Findings, named: Sequence[tuple[list[str], Outcome]], group: Sequence[Column]
+) -> tuple[list[str], list[list[str]]]:
+    """The headings of these columns, and the rows with what stands before them."""
+    scales = {
+        each.name: words.money_scale(
+            (each.read(outcome) or 0 for outcome in findings.planned), findings.study.currency
+        )
+        for each in group
+        if each.kind == "money"
+    }
+
+    def text(column: Column, sketch: Sketch) -> str:
+        if (value := column.read(sketch)) is None:
+            return words.MISSING
+        if column.kind == "money":
+            return words.amount(value, scales[column.name][0])
+        return column.text(value, findings.calendar)
+
+    rows = []
+    for start, outcome in named:
+        if not outcome.has_plan:
+            rows.append([*start, outcome.status, *[words.MISSING] * len(group)])
+            continue
+        for scenario, own in columns.cells(outcome, group, text):
+            before = [*[""] * len(start), scenario] if scenario else [*start, outcome.status]
+            rows.append(before + own)
+    units = [scales[each.name][1] if each.kind == "money" else each.unit for each in group]
+    pairs = zip(group, units, strict=True)
+    return [f"{each.label}\n{unit}".strip() for each, unit in pairs], rows
 
 
 def _heading(findings: Findings, key: str) -> str:

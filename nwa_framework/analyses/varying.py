@@ -1,0 +1,138 @@
+"""What it means to vary a key: its value in a study, and how it bears on scenarios."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from pydantic import BaseModel
+
+from nwa_framework.errors import InputError
+from nwa_framework.plugin.keys import core_keys, read_table
+from nwa_framework.plugin.loading import load_overridden, load_study
+from nwa_framework.plugin.registry import Registry
+from nwa_framework.report.words import listed
+from nwa_framework.study.files import split_key
+from nwa_framework.study.messages import did_you_mean
+from nwa_framework.study.study import Instance, Study
+from nwa_framework.study.uncertainty import Future, is_delivery
+from nwa_framework.study.values import is_number
+
+FUTURES = ("scenarios", "conditions")
+MOST_NAMED = 4
+
+
+def varied(study: Study, overrides: Mapping[str, Any]) -> Study:
+    """The scenarios whose probability is not given share the rest, in proportion to their own."""
+    given = {}
+    for key, value in overrides.items():
+        table, name, *rest = [*split_key(key), "", ""]
+        if table in FUTURES and any(rest) and name not in (known := getattr(study, table)):
+            raise InputError(
+                f"{table}.{name}: not in the study{did_you_mean(name, known)} "
+                f"It has: {', '.join(known) or 'none'}"
+            )
+        if (table, rest[0]) == ("scenarios", "probability") and is_number(value):
+            given[name] = value
+    others = {name: own for name, own in _probabilities(study).items() if name not in given}
+    if not (given and others):
+        return load_study(study, overrides=overrides)
+    left, total = min(max(1 - sum(given.values()), 0), 1), sum(others.values())
+    shares = {
+        f'scenarios."{name}".probability': left * (own / total if total else 1 / len(others))
+        for name, own in others.items()
+    }
+    return load_study(study, overrides={**overrides, **shares})
+
+
+def value_in(study: Study, key: str, registry: Registry) -> Any:
+    """What a key holds in a study, defaults included. None where it holds nothing."""
+    if is_delivery(key):
+        return 1.0
+    parts = split_key(key)
+    if parts[::2] == ["scenarios", "probability"] and len(parts) == 3:
+        return _probabilities(study).get(parts[1])
+    node: Any = study
+    for index, part in enumerate(parts):
+        if isinstance(node, Future) and part == "set" and parts[index + 1 :]:
+            return _value_set_by(node, ".".join(parts[index + 1 :]), study, registry)
+        if isinstance(node, Instance) and node.enabled and part not in Instance.model_fields:
+            model = registry.get(node.type).technology.parameters
+            parameters, terms = read_table(model, node.model_extra)
+            node = terms if part in core_keys(model) else parameters
+        if isinstance(node, BaseModel | Mapping):
+            node = dict(node).get(part)
+        elif isinstance(node, Sequence) and part.isdecimal() and int(part) < len(node):
+            node = node[int(part)]
+        else:
+            return None
+    return node
+
+
+def takes_whole_numbers(study: Study, key: str, *ends: float) -> bool:
+    """Whether a key is a count, such as years. Only validation knows, for a plugin's keys."""
+    if is_delivery(key) or not all(float(end).is_integer() for end in ends):
+        return False
+    try:
+        trial = varied(study, {key: float(ends[0])})
+    except InputError:
+        return False
+    return type(value_in(trial, key, Registry(study._plugins))) is int
+
+
+def plain_parts(key: str) -> list[str]:
+    """The same for `set."load.file"` as for `set.load.file`, which is what a shell leaves of it."""
+    parts = split_key(key)
+    if parts[0:1] and parts[0] in FUTURES and parts[2:3] == ["set"]:
+        return parts[:3] + split_key(".".join(parts[3:]))
+    return parts
+
+
+def overruled(study: Study, keys: Iterable[str]) -> Iterator[str]:
+    """A warning for each key that a scenario or condition sets too, as its value comes last."""
+    for key in keys:
+        for table in FUTURES:
+            futures = getattr(study, table)
+            if not (names := [name for name, each in futures.items() if _sets(each, key)]):
+                continue
+            who = f"{table.removesuffix('s') if len(names) == 1 else table} {_named(names)}"
+            if is_delivery(key):
+                yield f"{key}: is set in the {who} too, and there the two shares multiply."
+                continue
+            others = [name for name in futures if name not in names]
+            effect = "so it changes only the other conditions, and the study as it stands"
+            if table == "scenarios":
+                effect = (
+                    f"so it changes only {_named(others)}" if others else "so it changes nothing"
+                )
+            yield (
+                f"{key}: the value set in the {who} still holds there, {effect}. "
+                f"To change that of {names[-1]}, use the key {table}.{names[-1]}.set.{key}."
+            )
+
+
+def _named(names: Sequence[str]) -> str:
+    more = len(names) - MOST_NAMED
+    return listed([*names[:MOST_NAMED], f"{more} more"] if more > 1 else names)
+
+
+def _sets(future: Future, key: str) -> bool:
+    parts = split_key(key)
+    return any(parts[: len(own)] == own for own in map(split_key, future.set))
+
+
+def _value_set_by(future: Future, key: str, study: Study, registry: Registry) -> Any:
+    if not _sets(future, key):
+        return None
+    if is_delivery(key):
+        return [share for own, share in future.set.items() if split_key(own) == split_key(key)][-1]
+    overrides = {own: value for own, value in future.set.items() if not is_delivery(own)}
+    try:
+        return value_in(load_overridden(study, overrides), key, registry)
+    except InputError:  # A condition may build on what every scenario sets.
+        return future.set.get(key)
+
+
+def _probabilities(study: Study) -> dict[str, float]:
+    return {
+        name: 1 / len(study.scenarios) if each.probability is None else each.probability
+        for name, each in study.scenarios.items()
+    }

@@ -7,12 +7,15 @@ import numpy as np
 import pytest
 
 from engines.random_studies import mid_sized_study, random_study
-from nwa_framework.engines.dantzig_wolfe import Horizon, solve_dantzig_wolfe
+from nwa_framework.engines.dantzig_wolfe import DantzigWolfe, Horizon
 from nwa_framework.engines.dantzig_wolfe.year import subproblem
 from nwa_framework.engines.deadline import Deadline
 from nwa_framework.engines.ledger import Ledger
-from nwa_framework.engines.monolithic import solve_monolithic
+from nwa_framework.engines.log import Effort, Log
+from nwa_framework.engines.monolithic import Monolithic
+from nwa_framework.engines.workers import Workers
 from nwa_framework.model.builder import build_problem
+from nwa_framework.model.tree import Tree
 
 SEEDS = range(14)
 
@@ -21,14 +24,15 @@ SEEDS = range(14)
 def solved_whole(seed, baseline=False, study=random_study):
     problem = build_problem(study(seed))
     problem = problem.with_purchases({}) if baseline else problem
-    ledger = Ledger(problem, None, 1e-7, full_curve=True)
-    solve_monolithic(ledger, Deadline())
+    ledger = Ledger(Tree.of(problem), 1e-7, True, Log())
+    Monolithic(Deadline()).solve(ledger)
     return ledger
 
 
 def decomposed(oracle, gap, full_curve, workers=1):
-    ledger = Ledger(oracle.problem, None, gap, full_curve)
-    solve_dantzig_wolfe(ledger, Deadline(), workers)
+    ledger = Ledger(oracle.tree, gap, full_curve, Log())
+    with Workers(workers, Deadline()) as pool:
+        DantzigWolfe(oracle.tree.cases[0].problem, pool, Effort()).solve(ledger)
     return ledger
 
 
@@ -38,13 +42,13 @@ def assert_agrees(ledger, oracle):
     gap = ledger.target_gap
     assert ledger.best.total_cost == pytest.approx(oracle.best.total_cost, rel=gap)
     for year in range(oracle.first_infeasible):
-        truth = oracle.total_cost(year)
+        truth = oracle.costs[year]
         # The ledger's own `lower_bound` is capped by its plans, so take the engine's raw bound.
-        assert ledger.bounds[year] + ledger.upgrade_cost[year] <= truth + 1e-8 * abs(truth)
-        assert ledger.total_cost(year) >= truth - 1e-7 * abs(truth)
+        assert ledger.bounds[year] <= truth + 1e-8 * abs(truth)
+        assert ledger.costs[year] >= truth - 1e-7 * abs(truth)
         if ledger.full_curve:
             assert ledger.status(year) == "optimal"
-            assert ledger.total_cost(year) == pytest.approx(truth, rel=gap)
+            assert ledger.costs[year] == pytest.approx(truth, rel=gap)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -66,10 +70,10 @@ def test_the_first_studies_strain_the_engine():
     seen = set()
     for seed in SEEDS[:5]:
         oracle = solved_whole(seed)
-        problem = oracle.problem
+        problem = oracle.tree.cases[0].problem
         batteries = [
             technology.solution(values)
-            for technology, values in zip(problem.technologies, oracle.best.values, strict=True)
+            for technology, values in zip(problem.technologies, oracle.best.plan[0], strict=True)
             if technology.instance.plugin.technology.type == "lithium_ion"
         ]
         faded = [each for each in batteries if each["usable"][-1] < 0.99 * each["energy"]]
@@ -92,11 +96,12 @@ def test_mid_sized_studies_agree_and_take_every_path(monkeypatch):
     taken, refine = Counter(), Horizon.refine
 
     def watched(horizon, *arguments):
-        before = len(horizon.cuts)
+        known = horizon._knowledge
+        before = len(known.cuts)
         refine(horizon, *arguments)
-        parts, new = horizon.decomposition, horizon.cuts[before:]
+        parts, new = horizon.decomposition, known.cuts[before:]
         assert len(parts.periods) == parts.years, "fell back on the horizon as one period"
-        days, shapes = horizon._effort.critical_days, parts.families[0].shapes.shape[1]
+        days, shapes = known.effort.critical_days, parts.families[0].shapes.shape[1]
         taken.update({
             "a year solved whole": days == 70,
             "a year priced by technology": 0 < days < 35,
@@ -104,7 +109,7 @@ def test_mid_sized_studies_agree_and_take_every_path(monkeypatch):
             "years that share nothing": len(parts.families) == parts.years,
             "several load shapes": shapes > 2,
             "a price on a total": any(cut.slope[cut.family.parameters :].any() for cut in new),
-            "a feasibility cut": not all(cut.bounds_cost for cut in new),
+            "a feasibility cut": any(cut.step_prices is None for cut in new),
             "the overload alone": not horizon.program.goal.cost_weight,
         })  # fmt: skip
 

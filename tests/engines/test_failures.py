@@ -81,8 +81,8 @@ def test_a_failure_keeps_the_best_plan_and_says_why(monkeypatch, tmp_path, error
 def test_a_bound_that_contradicts_the_plan_is_discarded(monkeypatch):
     raise_bound = ledger.Ledger.raise_bound
 
-    def inflated(self, year, bound, duals):
-        raise_bound(self, year, bound + 500 * (not self.problem.purchases_are_fixed), duals)
+    def inflated(self, year, bound, duals=None):
+        raise_bound(self, year, bound + 500 * self.is_reported, duals)
 
     monkeypatch.setattr(ledger.Ledger, "raise_bound", inflated)
     result = nwa.solve(two_valleys())

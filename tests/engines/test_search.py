@@ -6,12 +6,14 @@ import pytest
 
 import nwa_framework as nwa
 from engines.two_valleys import FLEX, two_valleys
-from nwa_framework.engines import ledger as ledger_module
+from nwa_framework.engines import log as log_module
 from nwa_framework.engines.dantzig_wolfe import search
 from nwa_framework.engines.deadline import Deadline
 from nwa_framework.engines.ledger import Ledger
+from nwa_framework.engines.log import Log
 from nwa_framework.engines.workers import Workers
 from nwa_framework.model.builder import build_problem
+from nwa_framework.model.tree import Tree
 from studies import small_study
 
 both_engines = pytest.mark.parametrize("engine", ["dantzig-wolfe", "monolithic"])
@@ -106,7 +108,7 @@ def test_the_shortfall_shows_progress_and_can_be_stopped(monkeypatch):
             raise KeyboardInterrupt
 
     def without_the_baseline(ledger, horizon):
-        (rule_out_years if ledger.problem.purchases_are_fixed else marking)(ledger, horizon)
+        (marking if ledger.is_reported else rule_out_years)(ledger, horizon)
 
     monkeypatch.setattr(search, "rule_out_years", without_the_baseline)
     result = nwa.solve(two_valleys(), progress=interrupt_there)
@@ -116,10 +118,9 @@ def test_the_shortfall_shows_progress_and_can_be_stopped(monkeypatch):
 
 
 def test_progress_is_reported_while_a_long_solve_runs(monkeypatch):
-    monkeypatch.setattr(ledger_module, "LONGEST_SILENCE_SECONDS", 0)
+    monkeypatch.setattr(log_module, "LONGEST_SILENCE_SECONDS", 0)
     heard = threading.Event()
-    ledger = Ledger(build_problem(two_valleys()), None, 1e-5, False, lambda _: heard.set())
-    with Workers(1, Deadline(), ledger.report_if_silent) as workers:
+    with Workers(1, Deadline(), Log(lambda _: heard.set()).repeat_if_silent) as workers:
         assert workers.one(lambda: heard.wait(60))
 
 
@@ -138,17 +139,17 @@ def test_a_plan_that_breaks_a_plugins_constraint_is_refused():
     matrices = problem.technologies[0].matrices
     values = matrices.at_rest()
     values[matrices.variables["shed"].span] = 6
-    ledger = Ledger(problem, None, 1e-5, full_curve=False)
-    assert ledger.offer([values]) is None
+    ledger = Ledger(Tree.of(problem), 1e-5)
+    assert not ledger.offer([[values]])
     assert ledger.best is None
     assert "capacity" in problem.breach([values])
 
 
 def test_a_bound_above_a_checked_plan_is_an_error():
     problem = build_problem(two_valleys())
-    ledger = Ledger(problem, None, 1e-5, full_curve=False)
-    ledger.offer([problem.technologies[0].matrices.at_rest()])
-    ledger.raise_bound(0, 1.0, None)
+    ledger = Ledger(Tree.of(problem), 1e-5)
+    ledger.offer([[problem.technologies[0].matrices.at_rest()]])
+    ledger.raise_bound(0, ledger.costs[0] + 1.0)
     with pytest.raises(nwa.SolverError, match="contradicts"):
         ledger.audit()
 

@@ -9,12 +9,14 @@ from scipy.optimize import linprog
 
 import nwa_framework as nwa
 from engines.random_studies import mid_sized_study
-from nwa_framework.engines.dantzig_wolfe import Decomposition, Goal, Horizon
+from nwa_framework.engines.dantzig_wolfe import Cases, Decomposition, Goal, Horizon, Knowledge
+from nwa_framework.engines.dantzig_wolfe.master.program import Choice
 from nwa_framework.engines.dantzig_wolfe.structure.span import span
 from nwa_framework.engines.deadline import Deadline
-from nwa_framework.engines.ledger import Effort
+from nwa_framework.engines.log import Effort
 from nwa_framework.engines.workers import Workers
 from nwa_framework.model.builder import build_problem
+from nwa_framework.model.tree import Tree
 from studies import small_study
 
 LOAD = 6 + 3 * np.sin(np.arange(240) / 3.82) * np.repeat([1, 0.5, 0.4, 0.9, 0.3] * 2, 24) ** 2
@@ -23,14 +25,15 @@ YEARS, GROWTH, ESCALATION, PAYMENT, DEMAND, LIMIT = 4, 0.05, 0.1, 90, 3000, 9.6
 
 
 def rounds(problem, count):
-    """The horizon after some rounds on each expansion year, and every plan on the way."""
+    """What is known after some rounds on each expansion year, and every plan on the way."""
     with Workers(1, Deadline()) as workers:
-        parts = Decomposition(problem, workers, by_year=True)
-        horizon, mixes = Horizon(parts, Goal(1.0, 40.0), workers, Effort()), []
-        for year in [*range(parts.years + 1)] * count:
-            mixes.append(horizon.mix(year))
-            horizon.refine(year, horizon.bound(year), mixes[-1], 1e-6)
-    return horizon, mixes
+        parts = Decomposition(Tree.of(problem), Cases([problem], workers, by_year=True))
+        known = Knowledge(round(24 / problem.site.calendar.step_hours), workers, Effort())
+        horizon, mixes = Horizon(parts, Goal(1.0, 40.0), known), []
+        for choice in [Choice((year,)) for year in range(parts.years + 1)] * count:
+            mixes.append(horizon.mix(choice))
+            horizon.refine(choice, horizon.bound(choice), mixes[-1], 1e-6)
+    return parts, known, mixes
 
 
 @cache
@@ -51,7 +54,7 @@ def flexible_site():
         },
     )
     problem = build_problem(study)
-    return problem, rounds(problem, 2)[0]
+    return problem, *rounds(problem, 2)[:2]
 
 
 def true_cost(year, capacity, is_held):
@@ -66,14 +69,14 @@ def true_cost(year, capacity, is_held):
 
 
 def test_a_cut_never_exceeds_the_true_cost_of_any_year():
-    problem, horizon = flexible_site()
-    parts, own = horizon.decomposition, problem.technologies[0].matrices
+    problem, parts, known = flexible_site()
+    own = problem.technologies[0].matrices
     [family] = parts.families
     assert family.totals.shape[0] == 1, "payments fall behind the tariff, so they are a total"
     # Plans are linear in the slow values, which shows where the capacity lies among those.
     nothing = [np.zeros(len(family.cost))] * YEARS
     size = own.variables["capacity"].span
-    is_size = [parts.plan(unit, nothing)[0][size].any() for unit in np.eye(len(parts.extent))]
+    is_size = [parts.plan(unit, nothing)[0][0][size].any() for unit in np.eye(len(parts.extent))]
     slack = []
     for year, period in enumerate(parts.periods, 1):
         for capacity in (0, 0.3, 1.1, 2):
@@ -85,7 +88,7 @@ def test_a_cut_never_exceeds_the_true_cost_of_any_year():
                 slow[is_size], slow[year - 1] = capacity, 0 if is_held else 100
                 slow[period.totals] = family.totals @ shed
                 in_master = parts.slow.cost[period.totals] @ slow[period.totals] / period.weight
-                by_cuts = max(cut.slope @ (period.point @ slow) for cut in horizon.cuts)
+                by_cuts = max(cut.slope @ (period.point @ slow) for cut in known.cuts)
                 slack.append(truth - (by_cuts + in_master) * parts.money_unit)
     assert len(slack) > 20
     assert min(slack) == pytest.approx(0, abs=1e-4), "none may be above, and some must touch"
@@ -95,17 +98,17 @@ def test_a_cut_never_exceeds_the_true_cost_of_any_year():
 @pytest.mark.parametrize("seed", range(4))
 def test_columns_are_feasible_wherever_they_are_used(seed):
     problem = build_problem(mid_sized_study(seed))
-    horizon, mixes = rounds(problem, 2)
-    parts, years_served = horizon.decomposition, {}
+    parts, _, mixes = rounds(problem, 2)
+    years_served = {}
     valid = [mix for mix in mixes if mix.is_valid]
     assert len(valid) > 5
     for mix in valid:
-        plan = parts.plan(mix.slow, mix.operations(parts.periods))
+        [plan] = parts.plan(mix.slow, mix.operations(parts.periods))
         assert problem.breach(plan) is None
         accounts = problem.accounts(plan)
         over = (accounts.net_load - problem.site.limit).max(axis=1)
         assert (over <= mix.slow[: parts.years] + 1e-7).all()
-        promised = parts.running_cost(horizon.program.cost_of(mix))
+        [promised] = parts.running_costs(mix.slow)
         assert accounts.running_cost <= promised + 1e-9 * abs(promised)
         for index, column, _ in mix.weights:
             if column.operation.nnz:
@@ -124,7 +127,7 @@ def test_a_span_rebuilds_its_matrices_from_the_first_new_columns():
 
 
 def test_a_column_asks_only_for_what_it_uses():
-    parts = flexible_site()[1].decomposition
+    parts = flexible_site()[1]
     [member] = parts.families[0].members
     cone, given = member.block.cone, parts.families[0].reference[member.parameters]
     shed = np.zeros(len(LOAD))

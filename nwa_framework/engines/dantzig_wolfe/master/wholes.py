@@ -149,7 +149,7 @@ class _Lane:
         }
         # What all scenarios share comes first.
         is_late = (years >= self._parts.tree.revealed_year) & (len(self._parts.tree.scenarios) > 1)
-        return np.lexsort((years, kinds, [-rounded[kind] for kind in kinds], is_late))
+        return np.lexsort((years, kinds, -np.array([rounded[kind] for kind in kinds]), is_late))
 
     def _rounded(self, nodes: list[_Node], order: np.ndarray) -> float:
         """The bound once these are whole, each rounded in turn to its cheaper side."""

@@ -9,14 +9,16 @@ import pandas as pd
 import scipy.sparse as sp
 import xarray as xr
 
+from nwa_framework.engines.dantzig_wolfe.structure.presolve import activity_range, presolve
 from nwa_framework.engines.ledger import Duals
 from nwa_framework.model.matrices import TERM, Affine, Matrices
 from nwa_framework.model.problem import Problem
 from nwa_framework.model.tree import Plan, Tree, Years
 
-UPGRADED = 1e3
-"""Times the peak, the limit and the largest bound in MW: the overload that stands for no limit
-where the model itself chooses a scenario's year."""
+UPGRADED = 100
+"""Times the peak: the most overload where a technology's draw has no bound that can be found."""
+REGRET_UNITS = 1e3
+"""In the largest cost, so that the tolerance on regret is a share of that."""
 
 
 class Part:
@@ -175,15 +177,14 @@ class WholeModel:
     def _let_scenarios_choose(self) -> None:
         tree, expands = self._tree, self._expands
         self._make_whole("expands", expands.to_linexpr(), 0, 1)
-        sites = [case.problem.site for case in tree.cases]
-        bounds = np.concatenate([[0], *(part.own.upper for part in self._cases[0].parts)])
-        largest = max(np.abs(site.load).max() + site.limit.max() for site in sites)
-        far = UPGRADED * (largest + bounds[np.isfinite(bounds)].max())
+        far = xr.DataArray(
+            [_most_overload(case.problem) for case in tree.cases], self._overload.coords
+        )
         is_upgraded = expands.coords["last"] <= self._overload.coords["year"]
         of_case = xr.DataArray(tree.scenario_of, [self._overload.indexes["case"]])
         upgraded = (_spread(expands, of_case.rename("scenario")) * is_upgraded).sum("last")
         self._excess = self.model.add_variables(0, 0, name="excess")
-        self.model.add_constraints(self._overload - far * upgraded - self._excess <= 0)
+        self.model.add_constraints(self._overload - upgraded * far - self._excess <= 0)
         self._some = self.model.add_variables(0, coords=[expands.indexes["last"]], name="some")
         self.model.add_constraints(expands.sum("scenario") - self._some >= 0)
 
@@ -208,8 +209,7 @@ class WholeModel:
         )
         if tree.foresight is None:
             return mean
-        # In units of the largest cost, so that these rows' tolerance is a share of it.
-        unit = max(float(np.abs(tree.foresight).max()), 1.0) / UPGRADED
+        unit = max(float(np.abs(tree.foresight).max()), 1.0) / REGRET_UNITS
         most = np.inf if tree.most_regret is None else tree.most_regret / unit
         regret = self.model.add_variables(0, most, name="regret")
         for cost, alone in zip(costs, tree.foresight.tolist(), strict=True):
@@ -266,3 +266,13 @@ def _spread(variable: linopy.Variable, positions: xr.DataArray) -> linopy.Linear
     """Its entries at these positions along the dimension that they are named after."""
     along = str(positions.name)
     return variable.to_linexpr().isel({along: positions}).drop_vars(along)
+
+
+def _most_overload(problem: Problem) -> np.ndarray:
+    """By year: what stands for no limit, where the model itself chooses a scenario's year."""
+    site, load = problem.site, problem.site.load.ravel()
+    for own in problem.parts.values():
+        drawn = activity_range(own.load.matrix, presolve(own, own.step >= 0).implied)[1]
+        load = load + own.load.constant + drawn
+    most = (load.reshape(site.load.shape) - site.limit).max(axis=1)
+    return np.asarray(np.where(np.isfinite(most), most, UPGRADED * site.load.max()).clip(min=0))

@@ -8,7 +8,7 @@ from staged_panels import staged_panels
 
 STUDY = """
 horizon = { years = 1, discount_rate = 0 }
-load = { file = "usual.csv", unit = "MW" }
+load = { file = "usual.csv", unit = "MW", year = 2023 }
 expansion = { limit_mw = 10, cost = 1 }
 [scenarios.only]
 set = { expansion.margin = 0.1 }

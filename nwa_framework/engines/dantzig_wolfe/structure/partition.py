@@ -92,6 +92,8 @@ class _Piece(NamedTuple):
     positions: np.ndarray
     terms: sp.csr_array
     """The slow variables' part of its rows."""
+    is_bound: np.ndarray
+    """For each row: whether it was a variable's bound."""
     sums: sp.csr_array
     """Its part of the master's rows."""
 
@@ -163,7 +165,8 @@ def _alike_pieces(
             shape = alike[0].shape
         else:
             groups.append(alike)
-        piece = _Piece(index, shape, reduced.fast_at[mine], reduced.slow[rows], sums[:, mine])
+        terms, is_bound = reduced.slow[rows], rows >= reduced.first_bound
+        piece = _Piece(index, shape, reduced.fast_at[mine], terms, is_bound, sums[:, mine])
         if _filled_columns(piece.terms) + np.count_nonzero(np.diff(piece.sums.indptr)) > most_ties:
             raise Inseparable
         alike.append(piece)
@@ -179,7 +182,11 @@ def _shared_block(
     difference is one more total. The years then share their cuts all the same.
     """
     shape = pieces[0].shape
-    terms, parameters = span([piece.terms for piece in pieces])
+    # A fixed bound beside a row that follows the load is two parameters, the same at any growth.
+    terms, apart = span([_with_bounds_apart(piece) for piece in pieces])
+    width = pieces[0].terms.shape[1]
+    joined = sp.eye_array(width, format="csr")[np.r_[:width, width - 1]]
+    parameters = [each @ joined for each in apart]
     costs = [cost[piece.positions] / weights[piece.period] for piece in pieces]
     sums = []
     for piece, own in zip(pieces, costs, strict=True):
@@ -188,6 +195,13 @@ def _shared_block(
     totals, worth = span(sums)
     cone = Cone(shape.lower, shape.upper, shape.rows, terms, shape.row_lower, shape.row_upper)
     return Block(cone, costs[0], shape.load, totals.T.tocsr(), shape.step), parameters, worth
+
+
+def _with_bounds_apart(piece: _Piece) -> sp.csr_array:
+    """Its terms, with the constants of its bounds in a last column of their own."""
+    terms, (height, width) = piece.terms, piece.terms.shape
+    indices = terms.indices + piece.is_bound.repeat(np.diff(terms.indptr))
+    return sp.csr_array((terms.data, indices, terms.indptr), (height, width + 1))
 
 
 def _by_period(load: sp.csr_array, periods: int) -> list[sp.csr_array]:

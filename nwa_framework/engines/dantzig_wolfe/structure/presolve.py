@@ -29,6 +29,8 @@ class Presolved:
     row_lower: np.ndarray
     row_upper: np.ndarray
     fast_bounds: Bounds
+    first_bound: int
+    """The rows from here on were bounds of x."""
     implied: Bounds
     """What the rows imply, for the technology's whole vector."""
 
@@ -55,7 +57,9 @@ def presolve(own: Matrices, is_fast: np.ndarray) -> Presolved:
     row_upper -= constant
     slow.resize((len(constant), len(slow_at)))
     slow = sp.hstack([slow, -sp.csr_array(constant[:, None])], "csr")
-    return Presolved(fast_at, slow_at, fast, slow, row_lower, row_upper, fast_bounds, implied)
+    return Presolved(
+        fast_at, slow_at, fast, slow, row_lower, row_upper, fast_bounds, rows.shape[0], implied
+    )
 
 
 def _what_matters(own: Matrices, is_fast: np.ndarray) -> tuple[Bounds, np.ndarray, np.ndarray]:

@@ -22,13 +22,15 @@ MOST_NAMED = 4
 
 def varied(study: Study, overrides: Mapping[str, Any]) -> Study:
     """The scenarios whose probability is not given share the rest, in proportion to their own."""
-    given = {}
+    given, whole = {}, [split_key(key) for key in overrides]
     for key, value in overrides.items():
         table, name, *rest = [*split_key(key), "", ""]
-        if table in FUTURES and any(rest) and name not in (known := getattr(study, table)):
+        is_within = table in FUTURES and any(rest) and [table, name] not in whole
+        if is_within and name not in (known := getattr(study, table)):
             raise InputError(
                 f"{table}.{name}: not in the study{did_you_mean(name, known)} "
-                f"It has: {', '.join(known) or 'none'}"
+                f"It has: {', '.join(known) or 'none'}. To add it, give its whole table, as in "
+                f"{table}.{name}={{probability = 0, set = {{...}}}}"
             )
         if (table, rest[0]) == ("scenarios", "probability") and is_number(value):
             given[name] = value

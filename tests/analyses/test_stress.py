@@ -22,6 +22,7 @@ from nwa_framework.analyses.stressed_plan import stress_outcome
 from nwa_framework.cli import app
 from nwa_framework.model.builder import build_problem
 from nwa_framework.planning import Settings
+from peaker import peaker_with
 
 PAID = 2 * 200e3
 """For the 2 MW that the plan buys, to hold the limit through year 3."""
@@ -247,3 +248,16 @@ def test_a_conditions_file_is_checked_and_can_be_replaced_by_its_own_key(tmp_pat
     saved.refuse_stale_data([["conditions.hot.set.load.file"]])
     with pytest.raises(nwa.InputError, match=r"conditions\.hot\.set\.load: .*hot\.csv has changed"):
         saved.refuse_stale_data([["load.file"]])
+
+
+def test_a_cap_on_a_plugins_land_is_waived_and_one_on_its_emissions_kept():
+    plugin = peaker_with(
+        quantities=lambda _, v: {"land": (v.capacity.installed, "ha"), "co2": (1 * v.output, "t")}
+    )
+    plant = {"type": "peaker", "cost_per_kw": 200, "max_mw": 2}
+    base = study({"technologies": {"plant": plant}}, [plugin])
+    caps = [{"quantity": name, "per": "year", "most": 1.5} for name in ("land", "co2")]
+    found = held_in(nwa.load_study(base, overrides={"caps": caps}), nwa.solve(base))
+    # The 2 MW stand, but may give only 1.5 of the 2 MWh that year 3 needs.
+    assert found["total_cost"] == pytest.approx(PAID + upgrade(2), rel=1e-5)
+    assert found["shortfall_year_3_mw"] == pytest.approx(0.5, abs=1e-4)

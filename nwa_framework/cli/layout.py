@@ -28,8 +28,12 @@ def aligned(rows: Sequence[Sequence[str]], left: Collection[int] = (0,)) -> Iter
 def table_lines(table: Table, width: int = WIDTH) -> Iterator[str]:
     """Columns that don't fit go on below, each time behind the first."""
     bodies = [[row[index] for row in table.rows] for index in range(len(table.header))]
-    headings = [_heading(*pair) for pair in zip(table.header, bodies, strict=True)]
-    widths = [max(map(cell_len, a + b)) for a, b in zip(headings, bodies, strict=True)]
+    # Taller headings read better than a table in two parts.
+    for narrowest in (NARROWEST_HEADING, 1, NARROWEST_HEADING):
+        headings = [_heading(*pair, narrowest) for pair in zip(table.header, bodies, strict=True)]
+        widths = [max(map(cell_len, a + b)) for a, b in zip(headings, bodies, strict=True)]
+        if sum(widths) + len(GAP) * (len(widths) - 1) <= width:
+            break
     parts = [[0]]
     for index in range(1, len(widths)):
         taken = sum(widths[each] + len(GAP) for each in parts[-1])
@@ -45,8 +49,8 @@ def table_lines(table: Table, width: int = WIDTH) -> Iterator[str]:
         yield from aligned(list(zip(*columns, strict=True)), left)
 
 
-def _heading(heading: str, cells: Sequence[str]) -> list[str]:
+def _heading(heading: str, cells: Sequence[str], narrowest: int) -> list[str]:
     label, _, unit = heading.partition("\n")
-    width = max(NARROWEST_HEADING, *map(cell_len, cells))
+    width = max(narrowest, *map(cell_len, [*label.split(), *cells]))
     lines = textwrap.wrap(label, width, break_long_words=False, break_on_hyphens=False)
     return [*lines, unit] if unit else lines

@@ -198,8 +198,8 @@ def _proof(decision: Decision) -> Iterator[str]:
             year = decision.calendar.name(point.expansion_year).capitalize()
             yield (
                 f"{year} is out of reach{' for the first upgrade' * decision.branches}: "
-                f"{'the hardest case is ' * decision.has_cases}{point.shortfall_mw:.3g} MW short "
-                f"{all_built(summary)}."
+                f"{point.shortfall_mw:.3g} MW short {all_built(summary)}"
+                f"{', summed over the cases' * decision.has_cases}."
             )
 
 

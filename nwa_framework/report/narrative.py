@@ -65,7 +65,7 @@ def _upgrade_detail(view: View) -> str:
     otherwise = _year(view, plan.baseline).lower()
     text = f"{otherwise}{' at the earliest' * decision.baseline_years_differ} without the plan"
     if decision.years_differ:
-        return f"at the earliest; {otherwise} without the plan"
+        return f"at the earliest; without the plan, {otherwise}"
     if not (plan.years_deferred or decision.baseline_years_differ):
         text = "with or without the plan" if view.ever_bought else "no deferral"
     return text if plan.upgrade_needed else f"within {words.count(view.years, 'year')}; {text}"
@@ -182,7 +182,7 @@ def proof(view: View) -> str:
             subject = "The first upgrade" if view.decision.branches else "The upgrade"
             text += (
                 f" {subject} can't wait until the end of {year}: {all_built(summary)}, "
-                f"that year is {short} short{' in the hardest case' * view.decision.has_cases}."
+                f"that year is {short} short{', summed over the cases' * view.decision.has_cases}."
             )
     return text
 

@@ -39,7 +39,7 @@ def totals(decision: Decision) -> Table:
         change = "+" * (each.total > otherwise and change != "0") + change
         rows.append([key, each.unit, figure(each.total), figure(otherwise), change])
     note = f"Sums over {words.count(decision.years, 'year')}, not discounted"
-    note += f", as expected over the {decision.cases}." if decision.has_cases else "."
+    note += f", and averaged over the {decision.cases}." if decision.has_cases else "."
     header = ["Quantity", "Unit", "Plan", "Nothing bought", "Change"]
     return Table("Quantities", header, rows, note, text_columns=(0, 1))
 

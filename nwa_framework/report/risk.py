@@ -10,8 +10,16 @@ from nwa_framework.report.page import Table
 from nwa_framework.report.proof import margin
 from nwa_framework.study.uncertainty import AS_IT_STANDS
 
+LEAST_VALUE = 0.005
+"""For each kW. Less than this is written as zero."""
 LEAST_SHARE = 0.001
 """Of the value of all limits. Less than this is the solver's rounding."""
+
+
+def regret(decision: Decision, scenario: str) -> float | None:
+    """Zero if it is within the gap."""
+    amount = decision.scenarios[scenario].regret
+    return 0.0 if amount and _is_nil(decision, amount) else amount
 
 
 def regrets(decision: Decision, names: Sequence[str]) -> Table:
@@ -20,7 +28,7 @@ def regrets(decision: Decision, names: Sequence[str]) -> Table:
         "Total cost": [each.total_cost for each in scenarios],
         "Nothing bought": [each.baseline.total_cost for each in scenarios],
         "With foresight": [each.with_foresight for each in scenarios],
-        "Regret": [each.regret for each in scenarios],
+        "Regret": [regret(decision, name) for name in names],
     }
     columns = {
         "Scenario": list(names),
@@ -132,19 +140,25 @@ def limit_values(decision: Decision) -> dict[str, float] | None:
     return values
 
 
+def binding_conditions(decision: Decision) -> list[str]:
+    """Those whose limit is worth anything, from the most to the least."""
+    values = limit_values(decision) or {}
+    if (total := sum(values.values())) < LEAST_VALUE:
+        return []
+    binding = (name for name, value in values.items() if value > LEAST_SHARE * total)
+    return sorted(binding, key=lambda name: -values[name])
+
+
 def sizing_condition(decision: Decision) -> str:
     if (values := limit_values(decision)) is None:
         return "The solve did not give the duals that tell which condition sets the size."
     whole = decision.summary.has_whole_decisions
-    if (total := sum(values.values())) < 0.005:
+    if not (binding := binding_conditions(decision)):
         return (
             f"With the upgrade year{' and the whole decisions' * whole} unchanged, a little more "
             "limit would save nothing in any condition, so the duals single out none."
         )
-    first, *others = sorted(
-        (name for name, value in values.items() if value > LEAST_SHARE * total),
-        key=lambda name: -values[name],
-    )
+    first, *others = binding
     subject = "The study as it stands" if first == AS_IT_STANDS else f"The condition {first}"
     text = (
         f"{subject} {'does most to set' if others else 'sets'} the size: each kW on its limit "

@@ -115,6 +115,14 @@ STUDIES = {
         expansion__limit_mw=12,
         conditions={"outage": {"probability": 0.1, "set": SHEDDING}},
     ),
+    "hot and out": lambda: futures(
+        technologies__lost=BLACKOUT,
+        uncertainty__revealed_year=2,
+        conditions={
+            "hot": {"probability": 0.1, "set": {"load.scale_to_peak_mw": 9.05}},
+            "outage": {"probability": 0.01, "set": SHEDDING | {"expansion.limit_mw": 8}},
+        },
+    ),
     "stopped futures": lambda: futures(uncertainty__revealed_year=2, conditions=OUTAGE),
     "yard": yard,
     "fortnight": lambda: yard(load=fortnight()),

@@ -11,9 +11,10 @@ import re
 import pytest
 
 import nwa_framework as nwa
-from nwa_framework.cli.layout import WIDTH
+from nwa_framework.cli.layout import WIDTH, table_lines
 from nwa_framework.cli.verdict import verdict
 from nwa_framework.report import narrative
+from nwa_framework.report.page import Table
 from nwa_framework.report.view import View
 
 
@@ -66,7 +67,7 @@ def test_the_terminal_leads_with_the_commitment_and_then_each_future(solved):
         # 10.35 MW in year 3 against 9.5, and trim costs 1,000 a kW.
         ("outage", ["condition outage sets the size: each kW on its limit would save $1,000"]),
         # A tenth of the 0.3 and 0.75 MWh over 10.5 MW in years 4 and 5.
-        ("unserved", ["unserved_mwh MWh 0.105 0.105 0", "as expected over the 2 cases"]),
+        ("unserved", ["unserved_mwh MWh 0.105 0.105 0", "averaged over the 2 cases"]),
         ("stopped futures", ["ended before it had each scenario's regret"]),
         ("capped", ["outlay horizon $350,000 $350,000 yes"]),
     ],
@@ -123,6 +124,29 @@ def test_each_condition_is_drawn_against_its_own_limit(solved):
     lines = traces(solved("outage").chart("futures"))
     assert lines["outage"].y[-1] == pytest.approx(100)
     assert lines["as it stands"].y[-1] == pytest.approx(95)
+
+
+def test_scenarios_are_drawn_in_the_condition_that_sets_the_size(solved, page):
+    # The outage is further over its limit, but cutting load off meets it for next to nothing.
+    lines = traces(solved("hot and out").chart("futures"))
+    assert lines["fast, nothing bought"].y[:2] == pytest.approx([9.05 * 1.1, 9.05 * 1.2], abs=0.01)
+    assert "Each is in the condition hot" in page("hot and out")
+
+
+def test_a_regret_within_the_gap_is_none(solved):
+    result = solved("revealed")
+    blurred = {
+        name: each.model_copy(update={"regret": 17.0})
+        for name, each in result.summary.scenarios.items()
+    }
+    summary = result.summary.model_copy(update={"scenarios": blurred, "worst_regret": 17.0})
+    assert "17" not in " ".join(verdict(summary)["Futures"]).split()
+    assert not nwa.Result(summary, result.dispatch).chart("regret").data
+
+
+def test_a_table_gets_taller_headings_before_it_is_split():
+    table = Table("", ["Case", "Order it by"], [["fast", "2"]])
+    assert list(table_lines(table, 11)) == ["      Order", "Case  it by", "fast      2"]
 
 
 def test_thirty_scenarios_fit_a_terminal_and_keep_the_worst(solved):

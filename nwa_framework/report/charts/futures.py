@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nwa_framework.report import style, words
+from nwa_framework.report import risk, style, words
 from nwa_framework.report.charts.load import WITH, limit_line
 from nwa_framework.report.page import Chart
 from nwa_framework.report.style import INK, PLAN, TINT, numbers
@@ -18,7 +18,10 @@ def peaks(view: View) -> Chart:
     title = f"Yearly peak against the limit, in every {kind}"
     if not decision.has_cases:
         return Chart(title, style.figure([]), "The study has only one future.")
-    frame, level = view.case_peaks, view.case_peaks["level_limit_mw"]
+    frame = view.case_peaks
+    if (condition := _drawn_condition(view)) is not None:
+        frame = frame[frame["condition"] == condition]
+    level = frame["level_limit_mw"]
     is_level = level.notna().all() and level.nunique() == 1
     keys, scale = (["peak_mw", "net_peak_mw"], 1) if is_level else (["loading", "net_loading"], 100)
     worst = scale * frame.groupby([kind, "year"], sort=False)[keys].max()
@@ -61,11 +64,11 @@ def peaks(view: View) -> Chart:
 
 def regret(view: View) -> Chart:
     title = "Regret in each scenario"
-    known = {name: own.regret for name, own in view.decision.scenarios.items() if own.regret}
-    if not view.decision.has_scenarios or max(known.values(), default=0) < 0.5:
+    known = {name: risk.regret(view.decision, name) or 0 for name in view.decision.scenarios}
+    if not view.decision.has_scenarios or not any(known.values()):
         return Chart(title, style.figure([]), "No scenario is known to have any regret.")
     names = list(view.decision.scenarios)
-    amounts = np.array([known.get(name, 0) for name in names])
+    amounts = np.array(list(known.values()))
     divisor, unit = words.money_scale(amounts, view.currency)
     trace = style.bars(
         "Regret",
@@ -84,6 +87,13 @@ def regret(view: View) -> Chart:
         hovermode="closest",
     )
     return Chart(title, figure, "What knowing the scenario today would have saved in it.")
+
+
+def _drawn_condition(view: View) -> str | None:
+    """The one that sets the size. The hardest may be an outage that is met by cutting load off."""
+    binding = risk.binding_conditions(view.decision)
+    has_both = view.decision.has_scenarios and view.decision.has_conditions
+    return binding[0] if has_both and binding else None
 
 
 def _colours(last_peaks: dict[str, float]) -> dict[str, str]:
@@ -113,7 +123,11 @@ def _note(view: View) -> str:
     decision = view.decision
     note = f"Dotted: with nothing bought or dispatched. Solid: {WITH.lower()}"
     note += ", until a diamond marks the upgrade." if view.summary.upgrade_needed else "."
-    if decision.has_scenarios and decision.has_conditions:
+    if (condition := _drawn_condition(view)) == AS_IT_STANDS:
+        note += " No condition is applied, as none does more to set the size."
+    elif condition is not None:
+        note += f" Each is in the condition {condition}, which does most to set the size."
+    elif decision.has_scenarios and decision.has_conditions:
         note += " Each year shows the scenario's hardest condition."
     if any(each.interim for each in decision.scenarios.values()):
         note += " For the solid lines, the limit includes the interim wires built by then."

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import numpy as np
 from agreement import cost_difference
 from outcomes import Outcome
-from suite import COMPARED_YEARS, YARDSTICK, Run
+from suite import COMPARED_YEARS, MANY_SCENARIOS, YARDSTICK, Run
 
 SWEEP_PARTS = 5
 WARM_UP_SOLVES = 2
@@ -18,6 +18,7 @@ def report(runs: Sequence[Run], outcomes: Mapping[str, Outcome]) -> str:
         _machines(outcomes),
         _runs_table(measured, outcomes),
         _pypsa_table(measured, outcomes),
+        _scenarios(runs[0], outcomes),
         _sweep(outcomes),
         _repeated_solves(outcomes),
     ]
@@ -112,6 +113,11 @@ def _pypsa_table(runs: Sequence[Run], outcomes: Mapping[str, Outcome]) -> str:
             used = ", ".join(" ".join(pair) for pair in theirs.answer["versions"].items())
             versions = f"\n\nThe PyPSA model ran with {used}."
     return _table(header, rows) + versions
+
+
+def _scenarios(alone: Run, outcomes: Mapping[str, Outcome]) -> str:
+    ratio = time_ratio(outcomes.get(MANY_SCENARIOS), outcomes.get(alone.name))
+    return ratio and f"The growth scenarios take {ratio} times {alone.title} alone."
 
 
 def _sweep(outcomes: Mapping[str, Outcome]) -> str:

@@ -26,6 +26,8 @@ DEFAULT_STUDIES = (
     "campus/time-of-use.toml",
     "seven-technologies/study.toml",
     "campus-staged/study.toml",
+    "benchmark/studies/whole-projects.toml",
+    "benchmark/studies/nine-cases.toml",
 )
 
 

@@ -10,7 +10,13 @@ from pathlib import Path
 from typing import Literal
 
 from comparable import comparable_study, comparable_technologies, write_pypsa_inputs
-from variants import ten_times_the_size, ten_times_the_technologies, write_study
+from variants import (
+    SCENARIOS,
+    many_growth_scenarios,
+    ten_times_the_size,
+    ten_times_the_technologies,
+    write_study,
+)
 
 import nwa_framework as nwa
 from nwa_framework.site.site import Site, build_site
@@ -18,6 +24,7 @@ from nwa_framework.site.site import Site, build_site
 HERE = Path(__file__).resolve().parent
 COMPARED_YEARS = (1, 5, 20)
 YARDSTICK = f"pypsa-{COMPARED_YEARS[-1]}"
+MANY_SCENARIOS = f"scenarios-{SCENARIOS}"
 REPEATED_SOLVES = 8
 SWEPT_KEY = "horizon.discount_rate"
 SWEPT_STEP = 0.001
@@ -80,6 +87,11 @@ def plan_runs(studies: Sequence[Path], scratch: Path, pypsa_python: str, cases: 
             "technologies-x10",
             f"{title}, {len(wider['technologies'])} technologies",
             write_study(wider, scratch / "technologies-x10.toml"),
+        ),
+        _solve(
+            MANY_SCENARIOS,
+            f"{title}, {SCENARIOS} growth scenarios",
+            write_study(many_growth_scenarios(study), scratch / f"{MANY_SCENARIOS}.toml"),
         ),
         *_comparisons(study, site, scratch, pypsa_python),
         Run(

@@ -14,6 +14,9 @@ Tables = dict[str, Any]
 LONG_YEARS = 50
 SHORT_STEP_MINUTES = 15
 COPIES = 10
+SCENARIOS = 30
+ASSUMED_GROWTH = 0.02
+"""For a study that gives no rate."""
 
 SIZE_KEY = re.compile(
     r"(max|min|existing|size)_(mw|mwh|percent)(_per_year)?|max_share_of_load",
@@ -67,6 +70,21 @@ def ten_times_the_technologies(study: nwa.Study) -> Tables:
         f"{name}_{copy + 1}": _varied("", instance, copy)
         for name, instance in tables["technologies"].items()
         for copy in range(COPIES)
+    }
+    return tables
+
+
+def many_growth_scenarios(study: nwa.Study) -> Tables:
+    """Equally likely rates, from half to one and a half times the study's, never revealed."""
+    tables = tables_of(study)
+    tables["name"] = f"{study.name}, {SCENARIOS} growth scenarios"
+    tables.pop("uncertainty", None)
+    tables["expansion"].pop("year", None)
+    tables["load"].pop("peak_forecast_mw", None)
+    rate = tables["load"].setdefault("growth", {"rate": ASSUMED_GROWTH})["rate"]
+    tables["scenarios"] = {
+        f"growth_{number}": {"set": {"load.growth.rate": rate * factor}}
+        for number, factor in enumerate(np.linspace(0.5, 1.5, SCENARIOS).tolist(), 1)
     }
     return tables
 

@@ -19,7 +19,7 @@ HEAT_WAVES = {176: 0.5, 200: 0.8, 226: 0.6}
 """The strength of each, by its hottest day of the year."""
 
 
-def town_load_kw() -> pd.Series:
+def town_load_kw(heat_waves: dict[int, float] = HEAT_WAVES, peak_kw: float = PEAK_KW) -> pd.Series:
     """Quarter hours of homes and shops, whose air conditioning peaks on summer evenings."""
     # Unlike numpy's newer generators, this one gives the same numbers in every release.
     random = np.random.RandomState(1)
@@ -27,12 +27,12 @@ def town_load_kw() -> pd.Series:
     day, hour = time.day_of_year.to_numpy(), (time.hour + time.minute / 60).to_numpy()
     days = day + hour / 24
     heat = bell(days, 200, 55) * (1 + np.interp(days, range(367), random.normal(0, 0.15, 367)))
-    heat += sum(strength * bell(days, hottest, 2.5) for hottest, strength in HEAT_WAVES.items())
+    heat += sum(strength * bell(days, hottest, 2.5) for hottest, strength in heat_waves.items())
     shops = np.where(time.day_of_week < 5, 1.8, 1.0) * bell(hour, 13, 5)
     homes = 1.2 * bell(hour, 7.5, 1.5) + 2.6 * bell(hour, 19, 2.5)
     load = 6.5 + shops + homes + heat * (0.8 + 3.4 * bell(hour, 17, 4))
     load *= random.normal(1, 0.004, len(time))
-    return pd.Series(load * PEAK_KW / load.max(), time)
+    return pd.Series(load * peak_kw / load.max(), time)
 
 
 def meter_export() -> str:

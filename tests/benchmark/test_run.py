@@ -1,9 +1,11 @@
 import pytest
 from outcomes import Outcome
-from run import main
+from run import main, parse_arguments
 from suite import plan_runs
 
 import nwa_framework as nwa
+from nwa_framework.model.builder import build_problem
+from nwa_framework.model.tree import Tree
 
 
 def done(seconds=1, cost=1e6, **answer):
@@ -65,6 +67,21 @@ def test_times_are_set_against_the_saved_yardstick(benchmark):
     _, tables, _ = benchmark("--report", saved={"pypsa-20": capped(200)})
     assert "| 10.0 s | at least 20.0 |" in tables
     assert "| at least 500 s |  |" in tables
+
+
+def test_many_scenarios_are_set_against_the_study_alone(benchmark):
+    _, tables, _ = benchmark("--report", saved={"solve-tiny": done(10), "scenarios-30": done(35)})
+    assert "| `tiny`, 30 growth scenarios | 35.0 s |" in tables
+    assert "take 3.5 times `tiny` alone" in tables
+
+
+@pytest.mark.parametrize(("name", "cases"), [("nine-cases", 9), ("whole-projects", 0)])
+def test_the_benchmarks_own_studies_build(name, cases):
+    (path,) = [each for each in parse_arguments([]).studies if each.stem == name]
+    short = {"horizon.years": 2, "horizon.step_minutes": 360}
+    problem = build_problem(nwa.load_study(path, overrides=short))
+    assert len(problem.cases) == cases
+    assert Tree.of(problem).has_whole_decisions == (name == "whole-projects")
 
 
 def test_memory_over_time_is_reported(benchmark):

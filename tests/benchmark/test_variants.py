@@ -2,7 +2,12 @@ import numpy as np
 import pytest
 from comparable import comparable_study
 from suite import swept_rates
-from variants import ten_times_the_size, ten_times_the_technologies, write_study
+from variants import (
+    many_growth_scenarios,
+    ten_times_the_size,
+    ten_times_the_technologies,
+    write_study,
+)
 
 import nwa_framework as nwa
 from nwa_framework.site.site import build_site
@@ -41,6 +46,13 @@ def test_ten_copies_differ_and_offer_the_same_size(study, tmp_path):
         ("solar", "output_scale"),
     ]:
         assert len(set(values(name, key))) == 10, key
+
+
+def test_thirty_scenarios_surround_the_studys_growth(study, tmp_path):
+    many = nwa.load_study(write_study(many_growth_scenarios(study), tmp_path / "many.toml"))
+    rates = [each.set["load.growth.rate"] for each in many.scenarios.values()]
+    assert rates == pytest.approx(np.linspace(0.075, 0.225, 30))
+    assert many.uncertainty.revealed_year is None
 
 
 @pytest.mark.parametrize("years", [1, 5, 20])

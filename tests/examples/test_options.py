@@ -1,7 +1,9 @@
 """The examples that show the options."""
 
+import runpy
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import nwa_framework as nwa
@@ -36,3 +38,10 @@ def test_the_utility_plan_defers_the_upgrade_past_the_data_centre():
         purchase.added <= 1 + 1e-6 for purchase in result.technologies["efficiency"].schedule
     )
     assert result.summary.savings == pytest.approx(result.summary.tests["societal"].net)
+
+
+def test_the_uncertain_examples_load_is_what_its_script_makes():
+    made = runpy.run_path(str(EXAMPLES / "uncertain/make_data.py"))["hourly_load_mw"]()
+    stored = pd.read_csv(EXAMPLES / "uncertain/data/synthetic_load.csv", index_col="time")
+    assert stored.to_numpy() == pytest.approx(made.to_numpy(), abs=0.0011)
+    assert (stored["hot"].agg(["max", "sum"]) > stored["usual"].agg(["max", "sum"])).all()

@@ -17,6 +17,7 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import nbformat
+import pandas as pd
 import pytest
 import typer
 from markdown_it import MarkdownIt
@@ -83,7 +84,7 @@ def unknown_keys(value, model, place=""):
         for key, inner in value.items():
             if key not in model.model_fields:
                 yield place + key
-            elif key == "technologies":
+            elif key == "technologies" and model is nwa.Study:
                 for name, table in inner.items():
                     yield from unknown_parameters(table, f"technologies.{name}.")
             elif typing.get_origin(model.model_fields[key].annotation) is dict:
@@ -202,7 +203,8 @@ def first_unprinted(shown, printed, within_gap=False):
 
 
 def test_the_walk_through_prints_what_it_shows(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "examples" / "walk-through", tmp_path / "examples" / "walk-through")
+    for example in ("walk-through", "uncertain"):
+        shutil.copytree(ROOT / "examples" / example, tmp_path / "examples" / example)
     monkeypatch.chdir(tmp_path)
     for (program, *arguments), shown in transcript(WALK_THROUGH):
         if program == "cd":
@@ -228,6 +230,13 @@ def test_the_walk_through_prints_what_it_shows(tmp_path, monkeypatch):
     assert result.costs.expansion == pytest.approx(12e6 / 1.07**5)
     assert result.baseline.costs.expansion == pytest.approx(12e6 / 1.07**2)
     assert result.technologies["thermostats"].size >= 1.377 - 0.02 * 18.452
+
+    # Fast growth can't order its upgrade before year 2, so a hot year 4 must be held.
+    fast = nwa.load_result("futures").summary.scenarios["fast"]
+    assert fast.costs.expansion == pytest.approx(12e6 / 1.07**4)
+    thermostats, retrofits = (fast.technologies[name].size for name in ("thermostats", "retrofits"))
+    hot_peak = pd.read_csv("../examples/uncertain/data/synthetic_load.csv")["hot"].max()
+    assert thermostats + retrofits / 100 * hot_peak >= hot_peak * 1.035**4 - 19.5 - 1e-4
 
 
 @pytest.mark.parametrize(

@@ -13,12 +13,16 @@ from playwright.sync_api import Page, sync_playwright
 
 PICTURES = Path(__file__).resolve().parents[2] / "docs" / "walk-through"
 FIGURES = {
-    "overload": "When the overload falls",
-    "peaks": "Yearly peak against the limit",
-    "week": "The hardest week",
-    "curve": "Total cost by upgrade year",
+    "plan": {
+        "overload": "When the overload falls",
+        "peaks": "Yearly peak against the limit",
+        "week": "The hardest week",
+        "curve": "Total cost by upgrade year",
+    },
+    "futures": {"futures": "Yearly peak against the limit, in every scenario"},
 }
-"""The start of each figure's title in the report, by the name of its picture."""
+"""By result folder: the start of each figure's title in its report, by the name of its picture."""
+HANDED_OVER = "futures"
 
 
 def picture_the_meter(page: Page, folder: Path) -> None:
@@ -39,14 +43,15 @@ def picture_the_meter(page: Page, folder: Path) -> None:
     page.locator(".plot-container .svg-container").screenshot(path=PICTURES / "meter.png")
 
 
-def picture_the_report(page: Page, folder: Path) -> None:
-    page.goto((folder / "plan" / "report.html").resolve().as_uri())
+def picture_the_report(page: Page, folder: Path, result: str) -> None:
+    page.goto((folder / result / "report.html").resolve().as_uri())
     page.wait_for_selector("body[data-drawn]")
-    page.screenshot(path=PICTURES / "report.png")
+    if result == HANDED_OVER:
+        page.screenshot(path=PICTURES / "report.png")
     # The year's selector sticks to the top of the window, where it would cover a title.
     page.add_style_tag(content=".choice > label { display: none }")
     page.add_style_tag(content="figure { border: 12px solid white; margin: 12px -12px }")
-    for name, title in FIGURES.items():
+    for name, title in FIGURES[result].items():
         page.locator("figure:visible", has_text=title).screenshot(path=PICTURES / f"{name}.png")
 
 
@@ -56,7 +61,8 @@ def main() -> None:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 960, "height": 470})
         picture_the_meter(page, folder)
-        picture_the_report(page, folder)
+        for result in FIGURES:
+            picture_the_report(page, folder, result)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import nwa_framework as nwa
-from nwa_framework.study import base, books, expansion, load, series, study
+from nwa_framework.study import base, books, caps, expansion, load, series, study, uncertainty
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 SECTIONS = {
@@ -17,8 +17,13 @@ SECTIONS = {
     "`load.growth`": load.Growth,
     "`load.blocks`": load.BlockLoad,
     "`[expansion]`": expansion.Expansion,
+    "`expansion.interim`": expansion.Interim,
     "`[objective]`": books.Objective,
     "`[technologies]`": study.Instance,
+    "`[[caps]]`": caps.Cap,
+    "`[scenarios]`": uncertainty.Scenario,
+    "`[conditions]`": uncertainty.Condition,
+    "`[uncertainty]`": uncertainty.Uncertainty,
     "Windows": nwa.Window,
 }
 PAGE_OF_MODULE = {
@@ -72,5 +77,8 @@ def test_the_stated_size_limits_are_the_real_ones():
         base.MAX_STEPS,
         base.MAX_INSTANCES,
         base.MAX_INSTANCE_STEPS,
+        base.MAX_CASES,
+        base.MAX_CASE_STEPS,
+        base.MAX_INTERIM,
         base.MAX_STUDY_BYTES,
     ]

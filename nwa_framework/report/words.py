@@ -85,7 +85,7 @@ def plain_money(amount: float, currency: str, beside: float = 0) -> str:
     In millions if it is that large, or stands in a column `beside` an amount that is.
     """
     size = abs(amount)
-    figure = f"{size / 1e6:,.2f}M" if max(size, abs(beside)) >= 1e6 else f"{size:,.0f}"
+    figure = f"{size / 1e6:,.2f}M" if round(max(size, abs(beside))) >= 1e6 else f"{size:,.0f}"
     sign = "-" if amount < 0 and figure.strip("0.M") else ""
     return sign + (f"{figure} {currency}" if currency[-1:].isalpha() else f"{currency}{figure}")
 

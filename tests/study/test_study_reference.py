@@ -7,7 +7,17 @@ from pathlib import Path
 import pytest
 
 import nwa_framework as nwa
-from nwa_framework.study import base, books, caps, expansion, load, series, study, uncertainty
+from nwa_framework.study import (
+    base,
+    books,
+    caps,
+    expansion,
+    load,
+    series,
+    study,
+    terms,
+    uncertainty,
+)
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 SECTIONS = {
@@ -65,6 +75,8 @@ def test_a_section_has_its_tables_keys_and_defaults(heading, model):
 @pytest.mark.parametrize("model", dict.fromkeys(tables()), ids=lambda model: model.__name__)
 def test_every_key_of_every_table_is_documented(model):
     name = PAGE_OF_MODULE.get(model.__module__.split(".")[-1], "study-file.md")
+    if model is terms.FinanceTerms:
+        name = "cost-tests.md"
     code = re.findall(r"```.*?```|`[^`]+`", (DOCS / name).read_text("utf-8"), flags=re.DOTALL)
     own = model.model_fields.keys() - model.__base__.model_fields.keys()
     assert own - set(re.findall(r"\w+", " ".join(code))) == set(), f"missing from {name}"

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 
+from nwa_framework.engines.any_solver import check_solver
 from nwa_framework.engines.dantzig_wolfe import DantzigWolfe
 from nwa_framework.engines.deadline import Deadline
 from nwa_framework.engines.ledger import Incumbent
 from nwa_framework.engines.log import Effort, Log, Progress
 from nwa_framework.engines.memory import release_freed_memory
-from nwa_framework.engines.monolithic import Monolithic, check_solver
+from nwa_framework.engines.monolithic import Monolithic
 from nwa_framework.engines.proof import Proof
 from nwa_framework.engines.workers import Workers
 from nwa_framework.errors import InputError, SolverError, StoppedError

@@ -1,0 +1,159 @@
+"""Solves a program through linopy, with any solver that it finds."""
+
+import logging
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import linopy
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+import xarray as xr
+
+from nwa_framework.engines.deadline import Deadline, OutOfTime
+from nwa_framework.engines.highs import MIP_TOLERANCE, LinearProgram
+from nwa_framework.errors import InputError, SolverError
+from nwa_framework.model.build import strict_arithmetic
+from nwa_framework.model.matrices import TERM
+
+TIME_LIMIT_OPTION = {
+    "highs": "time_limit",
+    "gurobi": "TimeLimit",
+    "cplex": "timelimit",
+    "scip": "limits/time",
+    "cbc": "sec",
+    "glpk": "tmlim",
+    "xpress": "timelimit",
+    "copt": "TimeLimit",
+}
+GAP_OPTION = {
+    "highs": "mip_rel_gap",
+    "gurobi": "MIPGap",
+    "cplex": "mip.tolerances.mipgap",
+    "scip": "limits/gap",
+    "cbc": "ratioGap",
+    "glpk": "mipgap",
+    "xpress": "miprelstop",
+    "copt": "RelGap",
+}
+"""Set to zero, so that an integer program's objective is a bound."""
+
+
+@dataclass(frozen=True)
+class Solved:
+    objective: float
+    values: np.ndarray
+    duals: np.ndarray | None
+    """∂cost/∂bound, by row. Not every solver gives them, and none for whole numbers."""
+
+
+def solve_with(
+    solver: str, program: LinearProgram, is_whole: np.ndarray, deadline: Deadline
+) -> Solved | str:
+    """Returns linopy's word for the outcome if there is no optimum."""
+    is_whole = is_whole & (program.lower < program.upper)
+    options = _options(solver, deadline, bool(is_whole.any()))
+    with strict_arithmetic(), _quiet_linopy():
+        model, labels = linopy.Model(), np.zeros(len(is_whole), int)
+        kinds = [np.flatnonzero(is_whole == kind) for kind in np.unique(is_whole)]
+        for at in kinds:
+            index = pd.RangeIndex(len(at), name=f"entry_{len(model.variables)}")
+            bounds = program.lower[at], program.upper[at]
+            added = model.add_variables(*bounds, [index], integer=bool(is_whole[at[0]]))
+            labels[at] = added.labels.values
+        groups = list(_row_groups(program))
+        for rows, sign, side in groups:
+            terms = _expression(model, program.rows[rows], labels)
+            model.add_constraints(terms, sign, xr.DataArray(side, [terms.indexes["row"]]))
+        model.add_objective(_expression(model, sp.csr_array(program.cost[None]), labels).sum())
+        _, condition = model.solve(solver, progress=False, **options)
+    if condition in ("time_limit", "user_interrupt"):
+        raise OutOfTime
+    if condition in ("infeasible", "unbounded", "infeasible_or_unbounded"):
+        return str(condition)
+    if condition != "optimal":
+        deadline.remaining()
+        raise SolverError(f"{solver} ended with status {condition!r}.")
+    values, duals = np.zeros(len(labels)), np.zeros(len(program.row_lower))
+    for at, (_, variable) in zip(kinds, model.variables.items(), strict=True):
+        values[at] = np.nan_to_num(variable.solution.values)
+    has_duals = not is_whole.any()
+    for (rows, *_), (_, constraint) in zip(groups, model.constraints.items(), strict=True):
+        if has_duals := has_duals and "dual" in constraint.data:
+            duals[rows] += np.nan_to_num(constraint.dual.values)
+    return Solved(float(program.cost @ values), values, duals if has_duals else None)
+
+
+def _row_groups(program: LinearProgram) -> Iterator[tuple[np.ndarray, str, np.ndarray]]:
+    """linopy pads rows to one length, so those of about the same length go together."""
+    size = np.ceil(np.log(np.diff(program.rows.indptr).clip(min=1)) / np.log(4))
+    lower, upper = program.row_lower, program.row_upper
+    for sign, side, applies in (
+        ("==", upper, lower == upper),
+        ("<=", upper, np.isfinite(upper) & (lower != upper)),
+        (">=", lower, np.isfinite(lower) & (lower != upper)),
+    ):
+        for each in np.unique(size[applies]):
+            rows = np.flatnonzero(applies & (size == each))
+            yield rows, sign, side[rows]
+
+
+def _expression(
+    model: linopy.Model, matrix: sp.csr_array, labels: np.ndarray
+) -> linopy.LinearExpression:
+    lengths = np.diff(matrix.indptr)
+    is_there = np.arange(lengths.max(initial=1)) < lengths[:, None]
+    variables, factors = np.full(is_there.shape, -1), np.zeros(is_there.shape)
+    variables[:, 0] = labels[0]  # A row with no terms is still checked.
+    variables[is_there], factors[is_there] = labels[matrix.indices], matrix.data
+    terms = {"coeffs": (("row", TERM), factors), "vars": (("row", TERM), variables)}
+    return linopy.LinearExpression(xr.Dataset(terms, {"row": np.arange(len(lengths))}), model)
+
+
+def _options(solver: str, deadline: Deadline, has_wholes: bool) -> dict[str, Any]:
+    options: dict[str, Any] = {}
+    if math.isfinite(seconds := deadline.remaining()) and solver in TIME_LIMIT_OPTION:
+        options[TIME_LIMIT_OPTION[solver]] = math.ceil(seconds)
+    if has_wholes:
+        if solver not in GAP_OPTION:
+            raise InputError(
+                f"solver: this study has whole decisions, which {solver!r} can't be told to "
+                f"prove; use one of {', '.join(GAP_OPTION)}"
+            )
+        options[GAP_OPTION[solver]] = 0.0
+    if solver == "highs":
+        _spend_banner()
+        options |= {"io_api": "direct", "output_flag": False, "set_names": False}
+        options["mip_feasibility_tolerance"] = MIP_TOLERANCE
+    return options
+
+
+def check_solver(solver: str) -> None:
+    if solver not in linopy.available_solvers:
+        raise InputError(
+            f"solver: linopy does not find {solver!r}; "
+            f"install it, or use one of: {', '.join(linopy.available_solvers)}"
+        )
+
+
+def _spend_banner() -> None:
+    """HiGHS prints one once a process, and linopy sets our options too late to stop it."""
+    highs = highspy.Highs()
+    highs.setOptionValue("log_to_console", False)
+    highs.run()
+
+
+@contextmanager
+def _quiet_linopy() -> Iterator[None]:
+    """An infeasible year is an answer here, not something to warn about."""
+    logger = logging.getLogger("linopy")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

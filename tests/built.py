@@ -1,6 +1,6 @@
 """One technology as matrices, with no engine."""
 
-from nwa_framework.model.build import build_technology, strict_arithmetic
+from nwa_framework.model.hooks import build_technology, strict_arithmetic
 from nwa_framework.model.instances import configure
 from nwa_framework.model.matrices import to_matrices
 from nwa_framework.plugin.registry import Registry

@@ -17,7 +17,7 @@ import xarray as xr
 from nwa_framework.engines.deadline import Deadline, OutOfTime
 from nwa_framework.engines.highs import MIP_TOLERANCE, LinearProgram
 from nwa_framework.errors import InputError, SolverError
-from nwa_framework.model.build import strict_arithmetic
+from nwa_framework.model.hooks import strict_arithmetic
 from nwa_framework.model.matrices import TERM
 
 TIME_LIMIT_OPTION = {

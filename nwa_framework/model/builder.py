@@ -1,6 +1,7 @@
 """Builds a study's problem, case by case. What cases share is read and built once."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,17 +9,18 @@ import numpy as np
 
 from nwa_framework.errors import InputError
 from nwa_framework.model.books import in_books
-from nwa_framework.model.build import build_technology, strict_arithmetic
 from nwa_framework.model.caps import quantity_units, refuse_broken_caps, refuse_unknown_quantity
+from nwa_framework.model.hooks import build_technology, strict_arithmetic
 from nwa_framework.model.instances import Configured, configure
 from nwa_framework.model.matrices import to_matrices
 from nwa_framework.model.offer import refuse_another_offer
 from nwa_framework.model.problem import BuiltTechnology, Case, Problem
 from nwa_framework.model.wires import interim_wires
-from nwa_framework.plugin.cases import CaseStudy, case_studies, within
+from nwa_framework.plugin.cases import CaseName, CaseStudy, case_studies, within
 from nwa_framework.plugin.loading import load_overridden
 from nwa_framework.plugin.registry import Registry
 from nwa_framework.plugin.sizing import SizeAccounts
+from nwa_framework.series.reading import Reading
 from nwa_framework.site.site import Site, build_site
 from nwa_framework.study.base import MAX_CASE_STEPS
 from nwa_framework.study.study import Instance, Study
@@ -38,18 +40,32 @@ def build_problem(study: Study) -> Problem:
             own = builder.case(each) if each.changes else alone
             refuse_another_offer(alone, own, each.changes)
         cases.append(Case(each.name, each.scenario_probability, each.share, own))
-    readings, warnings = list(alone.readings), [*alone.warnings, *_idle_warnings(study)]
-    known = {(each.key, each.sha256, str(each.facts)) for each in readings}
-    for case in cases:
-        for read in case.problem.readings:
-            if (identity := (read.key, read.sha256, str(read.facts))) not in known:
-                known.add(identity)
-                readings.append(replace(read, key=f"{read.key} in {case.name}"))
+    readings = [*alone.readings, *_other_readings(alone, cases)]
+    warnings = [*alone.warnings, *_idle_warnings(study)]
     warnings += by_case(cases, [case.problem.warnings for case in cases], warnings)
     return in_books(replace(alone, readings=readings, warnings=warnings, cases=cases))
 
 
-def by_case(cases: list[Case], warnings: list[Any], known: list[str]) -> list[str]:
+def _other_readings(alone: Problem, cases: list[Case]) -> Iterator[Reading]:
+    """What only some cases read, each once and named after what sets it."""
+
+    def identity(reading: Reading) -> tuple[str, ...]:
+        return reading.key, reading.sha256, str(reading.facts)
+
+    known, scenarios = set(map(identity, alone.readings)), {case.name.scenario for case in cases}
+    readers = defaultdict(list)
+    for case in cases:
+        for reading in case.problem.readings:
+            readers[identity(reading)].append((case.name, reading))
+    for key, own in readers.items():
+        if key not in known:
+            name, reading = own[0]
+            if {each.scenario for each, _ in own} == scenarios and name.condition != AS_IT_STANDS:
+                name = CaseName(condition=name.condition)
+            yield replace(reading, key=f"{reading.key} in {name}")
+
+
+def by_case(cases: list[Case], warnings: Sequence[Sequence[str]], known: list[str]) -> list[str]:
     """Each warning once, with the cases that gave it unless all did."""
     givers = defaultdict(list)
     for case, own in zip(cases, warnings, strict=True):

@@ -10,7 +10,7 @@ import pandas as pd
 import scipy.sparse as sp
 import xarray as xr
 
-from nwa_framework.model.build import TechnologyModel
+from nwa_framework.model.hooks import TechnologyModel
 from nwa_framework.model.whole import PROJECT, flat
 from nwa_framework.study.caps import OUTLAY, PROJECTS
 

@@ -8,9 +8,9 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from nwa_framework.model.build import blaming
 from nwa_framework.model.caps import CapRows, cap_rows
 from nwa_framework.model.derating import derated
+from nwa_framework.model.hooks import blaming
 from nwa_framework.model.instances import Configured
 from nwa_framework.model.matrices import Matrices
 from nwa_framework.model.wires import BUILT, Wires

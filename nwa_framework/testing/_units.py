@@ -9,7 +9,7 @@ import pandas as pd
 import scipy.sparse as sp
 
 from nwa_framework.errors import NwaError
-from nwa_framework.model.build import build_technology, strict_arithmetic
+from nwa_framework.model.hooks import build_technology, strict_arithmetic
 from nwa_framework.model.matrices import Matrices, to_matrices
 from nwa_framework.model.problem import BuiltTechnology, Problem
 from nwa_framework.study.caps import OUTLAY, PROJECTS

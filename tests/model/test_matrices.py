@@ -6,7 +6,7 @@ import pytest
 
 from awkward import SHAPES, awkward_study
 from built import in_linopy
-from nwa_framework.model.build import strict_arithmetic
+from nwa_framework.model.hooks import strict_arithmetic
 from nwa_framework.model.matrices import to_matrices
 from studies import small_study
 

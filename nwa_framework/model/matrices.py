@@ -144,10 +144,20 @@ class Matrices:
 
     def worst_violation(self, values: np.ndarray) -> tuple[float, str]:
         """The largest breach of a bound or row, relative to the size of its terms, and its name."""
-        beyond = np.maximum(self.lower - values, values - self.upper) / (1 + np.abs(values))
-        activity = self.rows @ values
-        broken = np.maximum(self.row_lower - activity, activity - self.row_upper)
-        broken /= 1 + abs(self.rows) @ np.abs(values)
+        activity, beyond, broken = (
+            self.rows @ values,
+            np.zeros(len(values)),
+            np.zeros(len(self.row_lower)),
+        )
+        # Few are outside at all, and only those are measured. NaN is outside.
+        at = np.flatnonzero(~((values >= self.lower) & (values <= self.upper)))
+        beyond[at] = np.maximum(self.lower[at] - values[at], values[at] - self.upper[at])
+        beyond[at] /= 1 + np.abs(values[at])
+        at = np.flatnonzero(~((activity >= self.row_lower) & (activity <= self.row_upper)))
+        broken[at] = np.maximum(
+            self.row_lower[at] - activity[at], activity[at] - self.row_upper[at]
+        )
+        broken[at] /= 1 + abs(self.rows[at]) @ np.abs(values)
         found = [(broken[span].max(initial=0), name) for name, span in self.constraints.items()]
         found += [
             (beyond[layout.span].max(initial=0), f"bounds of {name}")

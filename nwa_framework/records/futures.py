@@ -94,7 +94,8 @@ def hours_by_case(
     for index in range(len(cases)):
         own = replace(plan, shown=index)
         hours = case_hours(own, replace(baseline, shown=index), duals[index] if duals else None)
-        del hours["technology_unmanaged_load"]
+        # Each would take as much room as the net load, and follows from the others.
+        del hours["technology_unmanaged_load"], hours["base_load"]
         hours["clock"] = xr.DataArray(own.problem.site.calendar.clock.to_numpy(), dims="time")
         for name, values in (hours | own_variables(own, set(map(str, hours)))).items():
             by_name.setdefault(name, {})[index] = values.drop_vars("time", errors="ignore")

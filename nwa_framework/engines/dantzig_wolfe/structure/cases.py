@@ -102,13 +102,20 @@ class CaseProgram:
     def _placed_parts(self) -> list[tuple[Partition, int]]:
         return list(zip(self.parts, self._starts, strict=True))
 
-    def loads(self) -> list[sp.csr_array]:
+    def loads(self) -> list[sp.csc_array]:
         """For each period: MW by step, from the slow variables."""
         site, loads = self.problem.site, []
+        starts = [site.years, *self._starts]
         for index, load in enumerate(site.load.reshape(len(self.weights), -1, 1)):
-            own = [placed(part.loads[index], at, self.width) for part, at in self._placed_parts]
-            one = placed(sp.csr_array(load), site.years, self.width)
-            loads.append(sum((each for each in own if each.nnz), one))
+            own = [sp.csc_array(load), *(part.loads[index] for part in self.parts)]
+            entries = np.zeros(self.width + 1, int)
+            for each, start in zip(own, starts, strict=True):
+                entries[start + 1 : start + len(each.indptr)] = np.diff(each.indptr)
+            data, steps = (
+                np.concatenate([getattr(each, name) for each in own])
+                for name in ("data", "indices")
+            )
+            loads.append(sp.csc_array((data, steps, entries.cumsum()), (len(load), self.width)))
         return loads
 
     def blocks(self, index: int) -> tuple[Block, ...]:

@@ -66,7 +66,7 @@ class Partition:
     slow_positions: np.ndarray
     extent: np.ndarray
     """For each slow variable: the value furthest from zero that its rows allow."""
-    loads: list[sp.csr_array]
+    loads: list[sp.csc_array]
     """For each period: MW by step, from the slow variables."""
     uses: dict[int, BlockUse]
     """By period."""
@@ -135,7 +135,7 @@ def partition(
     loads = _by_period(sp.hstack([own.load.matrix[:, slow_at], constant], "csr"), len(weights))
     if max(map(_filled_columns, loads)) > most_ties:
         raise Inseparable
-    return Partition(slow, slow_at, extent, loads, uses, rows[height:])
+    return Partition(slow, slow_at, extent, [each.tocsc() for each in loads], uses, rows[height:])
 
 
 def _alike_pieces(

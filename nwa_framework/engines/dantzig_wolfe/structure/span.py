@@ -1,5 +1,7 @@
 """Writes many long vectors as combinations of a few of them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -7,7 +9,7 @@ ROUNDING = 1e-11
 """A remainder below this share of a vector's largest entry is floating-point noise."""
 
 
-def span(matrices: list[sp.csr_array]) -> tuple[sp.csr_array, list[sp.csr_array]]:
+def span(matrices: Sequence[sp.sparray]) -> tuple[sp.csr_array, list[sp.csr_array]]:
     """A basis of all the matrices' columns, and weights with `matrices[i] = basis @ weights[i]`.
 
     The basis is made of the first columns that are new, each scaled so that its largest entry is

@@ -7,11 +7,11 @@ from typing import TypeVar
 import numpy as np
 
 from nwa_framework.engines.dantzig_wolfe.knowledge import Knowledge
+from nwa_framework.engines.dantzig_wolfe.master.apart import Apart, ScenariosApart
 from nwa_framework.engines.dantzig_wolfe.master.columns import ColumnMaster, Mix
 from nwa_framework.engines.dantzig_wolfe.master.cuts import Bound, CutMaster
 from nwa_framework.engines.dantzig_wolfe.master.program import Choice, SlowProgram
 from nwa_framework.engines.dantzig_wolfe.master.stabilisation import Stabiliser
-from nwa_framework.engines.dantzig_wolfe.master.timing import ScenariosApart, Table
 from nwa_framework.engines.dantzig_wolfe.master.wholes import WholeBound, WholeMaster
 from nwa_framework.engines.dantzig_wolfe.structure.decomposition import Decomposition
 from nwa_framework.engines.dantzig_wolfe.year.findings import Goal
@@ -62,11 +62,11 @@ class Horizon:
     def is_branching(self, choice: Choice) -> bool:
         return self._wholes is not None and self._wholes.has_begun(choice)
 
-    def table(self, bound: Bound) -> Table:
+    def apart(self, choice: Choice, bound: Bound, slack: float | None = None) -> Apart:
         known = self._knowledge
         self._apart = self._apart or ScenariosApart(self.program, known.cuts, known.workers)
         with known.effort.timing("master_seconds"):
-            return self._apart.table(bound)
+            return self._apart.solve(choice, bound, slack)
 
     def mix(self, choice: Choice, without: np.ndarray | None = None) -> Mix:
         """The best plan from the columns so far, with the marked slow variables at zero."""

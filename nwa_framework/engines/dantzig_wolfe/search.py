@@ -8,7 +8,7 @@ from nwa_framework.engines.dantzig_wolfe.horizon import Horizon
 from nwa_framework.engines.dantzig_wolfe.knowledge import Knowledge
 from nwa_framework.engines.dantzig_wolfe.master.columns import Mix
 from nwa_framework.engines.dantzig_wolfe.master.cuts import Bound
-from nwa_framework.engines.dantzig_wolfe.master.program import Choice
+from nwa_framework.engines.dantzig_wolfe.master.program import Box, Choice
 from nwa_framework.engines.dantzig_wolfe.master.timing import Timing
 from nwa_framework.engines.dantzig_wolfe.offers import Offers
 from nwa_framework.engines.dantzig_wolfe.shortfall import rule_out_years
@@ -37,7 +37,7 @@ class Search:
         goal = Goal(1.0, FIRST_PENALTY * decomposition.years)
         self._horizon = Horizon(decomposition, goal, knowledge)
         self._offers = Offers(ledger, self._horizon)
-        self._timing = Timing(ledger.tree, knowledge.workers)
+        self._timings: dict[Box, Timing] = {(): Timing(ledger.tree, knowledge.workers)}
         self._has_wholes = len(decomposition.wholes) > 0
         self._has_ruled_out = False
 
@@ -49,13 +49,13 @@ class Search:
         while lowest := self._lowest_bound():
             choice, bound = lowest
             if self._has_wholes and self._is_worth_branching(choice, bound):
-                self._branch(choice)
+                self._branch(choice, bound)
             elif self._is_apart(choice):
                 self._pursue(choice, bound.objective)
-            elif not self._step(choice, bound, self._horizon.mix(choice)) and not ledger.is_settled(
-                choice.years[0]
-            ):
-                self._insist_on_the_limit(choice, bound)
+            else:
+                is_open = self._step(choice, bound, self._horizon.mix(choice))
+                if not (is_open or ledger.is_settled(choice.years[0])):
+                    self._insist_on_the_limit(choice, bound)
         if ledger.is_reported:
             self._explain_the_best()
             if ledger.best is not None:
@@ -80,16 +80,17 @@ class Search:
 
     def _lowest_apart(self, year: int) -> tuple[Choice, Bound] | None:
         """The scenarios' best years from this one on, or None if a bound rose meanwhile."""
-        years, proven = self._timing.lowest(year)
+        timing = min(self._timings.values(), key=lambda each: each.lowest(year)[1])
+        years, proven = timing.lowest(year)
         if (in_money := self._parts.in_money(proven)) > self._ledger.bounds[year]:
             self._ledger.raise_bound(year, in_money)
             return None
-        bound = self._horizon.bound(choice := Choice(years))
+        bound = self._horizon.bound(choice := Choice(years, box=timing.box))
         rounding = ROUNDING * self._tolerance(bound.objective)
-        if not bound.is_valid or bound.objective <= self._timing.bound(years) + rounding:
+        if not bound.is_valid or bound.objective <= timing.bound(years) + rounding:
             return choice, bound
-        self._timing.add_table(self._horizon.table(bound))
-        self._timing.add_bound(years, bound.objective - rounding / 2)
+        timing.add_table(self._horizon.apart(choice, bound).table)
+        timing.add_bound(years, bound.objective - rounding / 2)
         return None
 
     def _step(self, choice: Choice, bound: Bound, mix: Mix, roughly: float = 0.0) -> bool:
@@ -114,7 +115,7 @@ class Search:
             mix, roughly = horizon.mix(choice), self._roughly(year, bound)
             # A rough answer will do if it gives a plan, or shows that the choice was overrated.
             is_telling = bound.objective > promised + roughly or self._pays_no_penalty(choice, mix)
-            if not self._step(choice, bound, mix, roughly * is_telling):
+            if not self._step(choice, bound, mix, roughly * (is_telling and bound.is_valid)):
                 rounding = ROUNDING * self._tolerance(bound.objective)
                 has_plan = self._parts.in_unit(self._ledger.costs[year]) <= mix.objective + rounding
                 is_whole = choice.wholes is not None or not self._has_wholes
@@ -137,21 +138,43 @@ class Search:
             raise Unsolvable("unbounded")
         return bound.is_valid
 
-    def _branch(self, choice: Choice) -> None:
+    def _branch(self, choice: Choice, bound: Bound) -> None:
         year = min(choice.years)
+        if self._is_apart(choice):
+            (timing := self._timings[choice.box]).turns += 1
+            # Apart is quick while it settles things, and is tried ever more seldom when it doesn't.
+            if timing.turns.bit_count() == 1:
+                self._branch_apart(choice, bound, timing)
+                return
         found = self._horizon.whole_bound(choice, self._cutoff(year))
         if self._is_apart(choice):
-            self._timing.add_bound(choice.years, found.proven)
+            self._timings[choice.box].add_bound(choice.years, found.proven)
         else:
             self._ledger.raise_bound(year, self._parts.in_money(found.proven))
         self._ledger.report(year)
         if found.choice is not None:
             self._pursue(found.choice, found.objective)
 
+    def _branch_apart(self, choice: Choice, bound: Bound, timing: Timing) -> None:
+        still_open = self._cutoff(min(choice.years)) - timing.bound(choice.years)
+        slack = 2 * self._tolerance(bound.objective) + (
+            still_open if np.isfinite(still_open) else 0
+        )
+        found = self._horizon.apart(choice, bound, slack)
+        timing.add_table(found.table)
+        self._ledger.report(min(choice.years))
+        if found.disputed is not None:
+            del self._timings[timing.box]
+            self._timings |= {half.box: half for half in timing.split(*found.disputed)}
+        elif found.agreed is not None:
+            self._pursue(found.agreed, -np.inf)
+
     def _explain_the_best(self) -> None:
         """Marginal values of the best plan with its years and whole decisions fixed."""
         best = self._ledger.best
-        if best is None or not (self._has_wholes or self._is_apart(Choice(best.years))):
+        if best is None or self._tree.minimises_regret:
+            return
+        if not (self._has_wholes or self._is_apart(Choice(best.years))):
             return
         wholes = tuple(self._parts.wholes_of(best.plan).tolist()) if self._has_wholes else None
         choice, horizon = Choice(best.years, wholes), self._horizon

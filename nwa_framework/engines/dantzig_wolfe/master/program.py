@@ -18,6 +18,9 @@ UNLIKELY: tuple[Outcome, ...] = ("unbounded", "infeasible")
 LEAST_PENALTY_SHARE = 0.05
 """A rare case must hold its limit too, so its penalty is as if it were at least this likely."""
 
+Box = tuple[tuple[int, float, float], ...]
+"""Purchases that all scenarios share, each with its least and its most."""
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -26,6 +29,7 @@ class Choice:
     years: Years
     wholes: tuple[float, ...] | None = None
     """None leaves them fractional."""
+    box: Box = ()
 
 
 @dataclass(frozen=True)
@@ -103,6 +107,9 @@ class SlowProgram:
         parts, lower, upper = self.decomposition, self.lower.copy(), self.upper.copy()
         upgrades = parts.tree.costs(np.zeros(len(choice.years)), choice.years) / parts.money_unit
         lower[parts.upgrades] = upper[parts.upgrades] = upgrades
+        for purchase, least, most in choice.box:
+            if (at := parts.first_purchases[purchase]) >= 0:
+                lower[at], upper[at] = max(lower[at], least), min(upper[at], most)
         if choice.wholes is not None:
             lower[parts.wholes] = upper[parts.wholes] = choice.wholes
         return lower, upper

@@ -1,26 +1,21 @@
 """Chooses each scenario's expansion year, where they may differ.
 
-There are too many combinations to bound one by one. With prices in place of the rows that link
-them, the scenarios come apart, and the bound for any combination is a sum from one table by
-scenario and year (Lagrangian relaxation; Carøe and Schultz). A small integer program finds the
-combination whose highest bound is lowest.
+There are too many combinations to bound one by one, so tables by scenario and year bound them all.
+A small integer program finds the combination whose highest bound is lowest.
 """
 
+import copy
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import scipy.sparse as sp
 
-from nwa_framework.engines.dantzig_wolfe.master.cuts import Bound, CutMaster
-from nwa_framework.engines.dantzig_wolfe.master.program import Choice, SlowProgram
-from nwa_framework.engines.dantzig_wolfe.year.findings import Cut
+from nwa_framework.engines.dantzig_wolfe.master.program import Box
 from nwa_framework.engines.diagnosis import Unsolvable
 from nwa_framework.engines.highs import MIP_TOLERANCE, LinearProgram, Solver
 from nwa_framework.engines.workers import Workers
 from nwa_framework.model.tree import Tree, Years
-
-HIGHEST = 100
-"""Times the cost of the whole load over the horizon. Entries that hold penalties are cut to it."""
 
 
 @dataclass(frozen=True)
@@ -34,48 +29,28 @@ class Table:
         return float(self.base + self.extra[np.arange(len(years)), years].sum())
 
 
-class ScenariosApart:
-    """A cut master for each scenario alone."""
-
-    def __init__(self, program: SlowProgram, cuts: list[Cut], workers: Workers) -> None:
-        self._program, self._workers, parts = program, workers, program.decomposition
-        self._masters = [
-            CutMaster(SlowProgram(parts.alone(name), program.goal), cuts, workers)
-            for name in parts.tree.scenarios
-        ]
-
-    def table(self, bound: Bound) -> Table:
-        """At the prices of a bound, so that it is at least as high for the bound's own years."""
-        program, parts = self._program, self._program.decomposition
-        tree, links = parts.tree, slice(parts.first_link, None)
-        shift, years = (
-            bound.link_duals @ parts.slow.rows[links],
-            range(tree.first_year_apart, tree.years + 1),
-        )
-        costs = [program.cost_of(Choice(tree.together(year))) - shift for year in years]
-
-        def row(scenario: int) -> list[float]:
-            own = np.r_[np.flatnonzero(parts.scenario_of[:-1] == scenario), parts.regret]
-            pairs = zip(years, costs, strict=True)
-            return [
-                self._masters[scenario].solve(Choice((year,)), cost[own]).objective
-                for year, cost in pairs
-            ]
-
-        found = np.array(self._workers.map(row, range(len(self._masters))))
-        least = found.min(axis=1, keepdims=True)
-        extra = (found - least).clip(max=HIGHEST * parts.peak_mw * tree.years)
-        base = bound.link_duals @ parts.slow.row_upper[links] + least.sum()
-        return Table(float(base), np.pad(extra, ((0, 0), (years[0], 0))))
-
-
 class Timing:
+    """Its bounds hold where the whole decisions that scenarios share are within its box."""
+
     def __init__(self, tree: Tree, workers: Workers) -> None:
         self._tree, self._workers = tree, workers
+        self.box: Box = ()
+        self.turns = 0
+        """How often its whole decisions have been worked on."""
         self._tables: list[Table] = []
         self._exact: dict[Years, float] = {}
         """Bounds that hold for one combination only."""
         self._lowest: dict[int, tuple[Years, float]] = {}
+
+    def split(self, purchase: int, most: float) -> list[Self]:
+        """Where that purchase is at most this, and where it is more."""
+        halves = []
+        for bounds in ((-np.inf, most), (most + 1, np.inf)):
+            halves.append(half := copy.copy(self))
+            half.box, half.turns = (*self.box, (purchase, *bounds)), 0
+            half._tables, half._exact = list(self._tables), dict(self._exact)
+            half._lowest = dict(self._lowest)
+        return halves
 
     def add_table(self, table: Table) -> None:
         self._tables.append(table)

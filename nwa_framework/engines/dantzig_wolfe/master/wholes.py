@@ -50,7 +50,7 @@ class _Tree:
 
 class WholeMaster:
     def __init__(self, program: SlowProgram, cuts: list[Cut], workers: Workers) -> None:
-        self._lanes = [_Lane(CutMaster(program, cuts, workers), number) for number in range(LANES)]
+        self._lanes = [Lane(CutMaster(program, cuts, workers), number) for number in range(LANES)]
         self._workers = workers
         self._trees: dict[Choice, _Tree] = {}
 
@@ -70,24 +70,19 @@ class WholeMaster:
         tree.open = [node for share in shares for node in share.open]
         if np.isinf(cutoff) and not tree.open:
             raise Unsolvable("infeasible")
-        proven = min([cutoff, *(node.bound for node in tree.open)])
-        if (leaf := min(filter(None, found), default=None)) is None:
-            return WholeBound(proven)
-        wholes = tuple(leaf.values.round().tolist())
-        return WholeBound(proven, replace(choice, wholes=wholes), leaf.bound)
+        return _outcome(choice, tree, min(filter(None, found), default=None), cutoff)
 
 
-class _Lane:
+class Lane:
     """Branches with a cut master of its own, so that several can run side by side."""
 
-    def __init__(self, cuts: CutMaster, number: int) -> None:
+    def __init__(self, cuts: CutMaster, number: int = 0) -> None:
         self._cuts, self._parts = cuts, cuts.program.decomposition
         self._number, self._solves = number, 0
+        self._first_order: np.ndarray | None = None
 
     def root(self, choice: Choice, cutoff: float) -> _Tree:
-        self._cuts.choose(choice, self._cuts.program.cost_of(choice))
-        lower, upper = (each[self._parts.wholes] for each in self._cuts.program.bounds_of(choice))
-        roots = self._solved(np.ceil(lower - TOLERANCE), np.floor(upper + TOLERANCE), cutoff)
+        roots = self._roots(choice, self._cuts.program.cost_of(choice), cutoff)
         return _Tree(self._order(roots), roots)
 
     def take_turn(self, choice: Choice, tree: _Tree, cutoff: float) -> _Node | None:
@@ -97,6 +92,22 @@ class _Lane:
         while leaf is None and self._solves < last and tree.open:
             leaf = self._dive(heapq.heappop(tree.open), tree, cutoff)
         return leaf
+
+    def least(self, choice: Choice, cost: np.ndarray, cutoff: float) -> WholeBound:
+        """As much as one turn proves at this cost, by the cuts as they are."""
+        roots = self._roots(choice, cost, cutoff)
+        if self._first_order is None:
+            self._first_order = self._order(roots)
+        tree, last, best = _Tree(self._first_order, roots), self._solves + SOLVES_A_TURN, None
+        while self._solves < last and tree.open and tree.open[0].bound < cutoff:
+            if leaf := self._dive(heapq.heappop(tree.open), tree, cutoff):
+                best, cutoff = leaf, leaf.bound
+        return _outcome(choice, tree, best, cutoff)
+
+    def _roots(self, choice: Choice, cost: np.ndarray, cutoff: float) -> list[_Node]:
+        self._cuts.choose(choice, cost)
+        lower, upper = (each[self._parts.wholes] for each in self._cuts.program.bounds_of(choice))
+        return self._solved(np.ceil(lower - TOLERANCE), np.floor(upper + TOLERANCE), cutoff)
 
     def _dive(self, node: _Node, tree: _Tree, cutoff: float) -> _Node | None:
         """Follows the cheaper child down to a whole choice, unless it comes to the cutoff first."""
@@ -144,6 +155,8 @@ class _Lane:
     def _order(self, roots: list[_Node]) -> np.ndarray:
         kinds, years = self._parts.whole_kinds, self._parts.whole_years
         by_year = np.argsort(years, kind="stable")
+        if len(set(kinds)) == 1:
+            return by_year
         rounded = {
             kind: self._rounded(roots, by_year[kinds[by_year] == kind]) for kind in set(kinds)
         }
@@ -160,3 +173,12 @@ class _Lane:
 
 def _fractions(node: _Node, order: np.ndarray) -> np.ndarray:
     return np.asarray(order[np.abs(node.values - node.values.round())[order] > TOLERANCE])
+
+
+def _outcome(choice: Choice, tree: _Tree, leaf: _Node | None, cutoff: float) -> WholeBound:
+    proven = min([cutoff, *(node.bound for node in tree.open)])
+    if leaf is None:
+        return WholeBound(proven)
+    return WholeBound(
+        proven, replace(choice, wholes=tuple(leaf.values.round().tolist())), leaf.bound
+    )

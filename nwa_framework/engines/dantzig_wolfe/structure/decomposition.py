@@ -65,6 +65,8 @@ class Decomposition:
         self._bought = [
             np.where(each < 0, -1, each + at) for each, at in zip(places, starts[:-1], strict=True)
         ]
+        self.first_purchases = self._bought[0]
+        """Positions of the first case's purchases, or -1 for one that can only be zero."""
         self._fix_what_is_committed(slow)
         is_free = [each.purchases.is_whole.copy() for each in programs]
         tied: dict[bool, list[sp.csr_array]] = {False: [], True: []}

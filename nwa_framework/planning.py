@@ -104,11 +104,11 @@ def solve_problem(problem: Problem, settings: Settings, started: float | None = 
         is_whole = settings.engine == "monolithic"
         chosen = Monolithic(deadline, settings.solver).solve if is_whole else decomposed
         proof.optimise(chosen, baseline.plan)
-        if problem.cases and (settings.compare or settings.regrets):
-            proof.find_foresight(chosen, settings.gap)
-        if problem.cases and settings.compare:
-            proof.plan_for_the_study_alone(decomposed)
-            proof.compare(decomposed)
+        with proof.comparing():
+            if problem.cases and (settings.compare or settings.regrets):
+                proof.find_foresight(chosen, settings.gap)
+            if problem.cases and settings.compare:
+                proof.compare(decomposed)
         del decomposed, chosen
     release_freed_memory()
     if proof.ledger.best is None:

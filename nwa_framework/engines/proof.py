@@ -10,7 +10,7 @@ from nwa_framework.engines.deadline import OutOfTime
 from nwa_framework.engines.diagnosis import Unsolvable
 from nwa_framework.engines.ledger import Incumbent, Ledger
 from nwa_framework.engines.log import Log
-from nwa_framework.errors import InfeasibleError, SolverError
+from nwa_framework.errors import InfeasibleError, InputError, PluginError, SolverError
 from nwa_framework.model.problem import Problem
 from nwa_framework.model.tree import NEVER, Plan, Tree, purchases
 
@@ -76,7 +76,7 @@ class Proof:
     def optimise(self, solve: Solve, fallback: Plan | None = None) -> None:
         """Raises `InfeasibleError` if a fixed year is out of reach."""
         if fallback is not None:
-            self.ledger.offer(fallback)
+            self._offer(self.ledger, fallback)
         if not self._minimises_regret or self.tree.fixed_year is not None:
             self._settle(self.ledger, solve)
         if self._minimises_regret:
@@ -84,12 +84,13 @@ class Proof:
 
     def _least_regret(self, solve: Solve) -> None:
         if not self.find_foresight(solve, REGRET_SHARE * self.gap):
+            self.ledger.bounds[:] = -np.inf  # They are for the least mean cost, which is not asked.
             return
         alone = np.array([each.total_cost for each in self.foresight.values()])
         tree, first = replace(self.tree, foresight=alone), self.ledger.best
         self.regret = regret = Ledger(tree, REGRET_SHARE * self.gap, self.full_curve, self.log)
         if first is not None:
-            regret.offer(first.plan)
+            self._offer(regret, first.plan)
         self._settle(regret, solve)
         if (best := regret.best) is None:
             return
@@ -98,30 +99,38 @@ class Proof:
         tree = replace(
             tree, most_regret=most, regret_rounding=max(ROUNDING, self.gap / 100) * scale
         )
-        self.ledger = ledger = Ledger(tree, self.gap, False, self.log)
+        ledger = Ledger(tree, self.gap, False, self.log)
         ledger.years = [
             year
             for year in regret.years
             if year < regret.first_infeasible and regret.lower_bound(year) <= most
         ]
-        ledger.offer(best.plan)
+        self._offer(ledger, best.plan)
+        self.ledger = ledger
         self._settle(ledger, solve)
 
     def find_foresight(self, solve: Solve, gap: float) -> bool:
         for scenario in self.tree.scenarios:
             if scenario not in self.foresight:
-                best = self.ledger.best if len(self.tree.scenarios) == 1 else None
+                is_the_plan = len(self.tree.scenarios) == 1 and self.is_proven
+                best = self.ledger.best if is_the_plan else None
                 if (best := best or self._optimum(self.tree.alone(scenario), solve, gap)) is None:
                     return False
                 self.foresight[scenario] = Optimum.of(best)
         return True
 
-    def plan_for_the_study_alone(self, solve: Solve) -> None:
-        with suppress(InfeasibleError):
-            self.study_alone = self._optimum(Tree.of_one(self.problem), solve, self.gap)
+    @contextmanager
+    def comparing(self) -> Iterator[None]:
+        """A scenario alone may be unbounded where the mean is not. The plan stands all the same."""
+        try:
+            yield
+        except (InputError, PluginError) as error:
+            self.stop_reason = self.failure = f"A plan to compare with could not be made. {error}"
 
     def compare(self, solve: Solve) -> None:
         """What the plan gains by waiting, and by heeding the cases at all."""
+        with suppress(InfeasibleError):
+            self.study_alone = self._optimum(Tree.of_one(self.problem), solve, self.gap)
         tree = self.regret.tree if self.regret else self.tree
         if len(tree.scenarios) > 1 and tree.revealed_year <= tree.years:
             with suppress(InfeasibleError):
@@ -137,6 +146,13 @@ class Proof:
     def _optimum(self, tree: Tree, solve: Solve, gap: float) -> Incumbent | None:
         self._settle(ledger := Ledger(tree, gap), solve)
         return None if ledger.unsettled() else ledger.best
+
+    def _offer(self, ledger: Ledger, plan: Plan) -> None:
+        """A first Ctrl-C ends the solves, and waits for this plan to be kept."""
+        with self._keeping_the_best_plan():
+            ledger.offer(plan)
+            return
+        ledger.offer(plan)
 
     def _settle(self, ledger: Ledger, solve: Solve) -> None:
         if self.stop_reason is None:
@@ -158,7 +174,7 @@ class Proof:
         except KeyboardInterrupt:
             self.stop_reason = "The solve was interrupted."
         except (SolverError, MemoryError) as error:
-            if self.ledger.best is None:
+            if not any(each.best for each in (self.ledger, self.regret) if each):
                 raise
             cause = error if isinstance(error, SolverError) else "Memory ran out."
             self.stop_reason = self.failure = f"The solver failed. {cause}"

@@ -13,6 +13,8 @@ from nwa_framework.study.messages import did_you_mean
 
 TOLERANCE = 1e-7
 """As a share of the cap, or of one unit of its largest term."""
+MOST_SECONDS = 10
+"""For a check before solving. If it needs more, the solve itself finds the fault."""
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,7 @@ def _least_used(caps: Sequence[CapRows], parts: Sequence[Matrices]) -> float | N
         np.r_[np.zeros(len(lower) - 1), 1],
         integrality=is_whole,
         bounds=Bounds(lower, upper),
+        options={"time_limit": MOST_SECONDS},
         constraints=[
             LinearConstraint(own_rows, *np.hstack(sides)),
             LinearConstraint(

@@ -111,11 +111,13 @@ def _caps(plan: Figures) -> list[dict[str, Any]]:
         by_year = np.sum([own.get(cap.quantity, nothing) for own in covered] + [nothing], axis=0)
         return float(by_year.max() if cap.per == "year" else by_year.sum())
 
-    cases = list(zip((case.problem for case in plan.tree.cases), plan.best.plan, strict=True))
-    return [
-        cap.model_dump() | {"used": max(used(*case, key) for case in cases if key in case[0].caps)}
-        for key, cap in plan.problem.caps.items()
-    ]
+    by_key: dict[str, list[dict[str, Any]]] = {}
+    for case, values in zip(plan.tree.cases, plan.best.plan, strict=True):
+        for key, cap in case.problem.caps.items():
+            by_key.setdefault(key, []).append(
+                cap.model_dump() | {"used": used(case.problem, values, key)}
+            )
+    return [min(own, key=lambda cap: cap["most"] - cap["used"]) for own in by_key.values()]
 
 
 def _curve_point(proof: Proof, year: int) -> dict[str, Any]:

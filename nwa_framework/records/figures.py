@@ -26,21 +26,27 @@ class Figures:
     weights: np.ndarray
     """By case."""
     shown: int
+    year: int
+    """The earliest expansion year among the cases that it is about."""
 
     @classmethod
     def of(cls, tree: Tree, best: Incumbent) -> Self:
         """Of the scenarios with the earliest upgrade the likeliest is shown."""
-        scenario = max(
-            range(len(best.years)), key=lambda at: (-best.years[at], tree.probability[at])
-        )
-        return cls(tree, best, tree.probability @ tree.shares, int(tree.shares[scenario].argmax()))
+        possible = np.flatnonzero(tree.probability)
+        scenario = max(possible, key=lambda at: (-best.years[at], tree.probability[at]))
+        shown = int(tree.shares[scenario].argmax())
+        return cls(tree, best, tree.probability @ tree.shares, shown, best.expansion_year)
 
     def in_scenario(self, scenario: int) -> Self:
         shares = self.tree.shares[scenario]
-        return type(self)(self.tree, self.best, shares, int(shares.argmax()))
+        return type(self)(
+            self.tree, self.best, shares, int(shares.argmax()), self.best.years[scenario]
+        )
 
     def in_case(self, case: int) -> Self:
-        return type(self)(self.tree, self.best, np.eye(len(self.weights))[case], case)
+        return type(self)(
+            self.tree, self.best, np.eye(len(self.weights))[case], case, self.expansion_year(case)
+        )
 
     @property
     def problem(self) -> Problem:
@@ -81,7 +87,7 @@ class Figures:
 
     def case(self) -> dict[str, Any]:
         """As `summary.Case` has it."""
-        problem, year = self.problem, self.expansion_year(self.shown)
+        problem, year = self.problem, self.year
         costs = {name: float(each @ problem.site.discount) for name, each in self.spending.items()}
         return {
             "expansion_year": year,

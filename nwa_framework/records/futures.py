@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,8 @@ def scenario_results(
 ) -> dict[str, Any]:
     """The keys that a summary gains where the study has scenarios or conditions."""
     tree, scenarios = proof.tree, {}
+    # The mean cost does not see a scenario of probability 0, so its cost is arbitrary.
+    is_planned = (tree.probability > 0) | (proof.regret is not None)
     for index, name in enumerate(tree.scenarios):
         own, alone = plan.in_scenario(index), proof.foresight.get(name)
         # The plan itself is one that the scenario could have alone.
@@ -29,7 +32,7 @@ def scenario_results(
             "probability": float(tree.probability[index]),
             "with_foresight": least,
             "foresight_expansion_year": alone and alone.years[0],
-            "regret": None if least is None else own.total_cost - least,
+            "regret": own.total_cost - least if least is not None and is_planned[index] else None,
             "technologies": own.technologies(),
             "baseline": baseline.in_scenario(index).case(),
             "conditions": {
@@ -43,12 +46,12 @@ def scenario_results(
                 if case.name.scenario == name
             },
         }
-    regrets: list[Any] = [each["regret"] for each in scenarios.values()]
+    regrets: list[Any] = [each["regret"] for each in compress(scenarios.values(), is_planned)]
     is_known, shown = None not in regrets, tree.cases[plan.shown].name
     return {
         "scenarios": scenarios,
         "worst_regret": max(regrets) if is_known else None,
-        "value_of_information": float(tree.probability @ regrets) if is_known else None,
+        "value_of_information": float(tree.probability[is_planned] @ regrets) if is_known else None,
         "uncertainty": {
             **proof.problem.study.uncertainty.model_dump(),
             "shown_scenario": shown.scenario,

@@ -94,7 +94,7 @@ class CapResult(Part):
     per: Literal["year", "horizon"]
     most: float
     used: float
-    """The most that the plan has of it, in any year or case."""
+    """The most that the plan has of it, in any year, in the case with the least room."""
 
 
 class ConditionResult(Part):

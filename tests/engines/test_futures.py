@@ -9,11 +9,12 @@ import pytest
 
 import nwa_framework as nwa
 from nwa_framework.engines import dantzig_wolfe
-from nwa_framework.engines.dantzig_wolfe import Cases
+from nwa_framework.engines.dantzig_wolfe import Cases, Horizon
 from nwa_framework.engines.dantzig_wolfe.structure import partition
 from nwa_framework.engines.deadline import Deadline, OutOfTime
 from nwa_framework.engines.workers import Workers
 from nwa_framework.model.builder import build_problem
+from nwa_framework.planning import Settings, solve_problem
 from staged_panels import ENGINES, bought, staged_panels
 
 FUTURES = {
@@ -140,3 +141,74 @@ def test_with_no_time_the_baseline_is_the_plan(objective, tmp_path):
     result = nwa.solve(study, time_limit=0)
     assert (result.status, result.total_cost) == ("stopped", pytest.approx(1000))
     result.save(tmp_path)
+
+
+def test_a_scenario_of_probability_zero_sets_no_figure(tmp_path):
+    certain = {"scenarios.low.probability": 1, "scenarios.high.probability": 0}
+    result = nwa.solve(staged_panels(FUTURES | certain | {"uncertainty.revealed_year": 0}))
+    assert (result.total_cost, bought(result)) == (pytest.approx(612), {0: 1})
+    assert result.summary.worst_regret == pytest.approx(0, abs=0.01)
+    assert result.summary.scenarios["high"].regret is None
+    result.save(tmp_path)
+
+
+def test_a_plan_that_is_not_proven_is_no_optimum_to_regret():
+    summary = nwa.solve(staged_panels(OUTAGE), time_limit=0).summary
+    assert (summary.scenarios["study"].with_foresight, summary.worst_regret) == (None, None)
+
+
+def test_a_scenario_that_is_unbounded_alone_costs_only_the_comparisons():
+    class Farm:
+        @nwa.hookimpl
+        def nwa_technology(self):
+            return nwa.Technology("farm", nwa.Parameters)
+
+        @nwa.hookimpl
+        def nwa_investment_variables(self, context):
+            return context.size("capacity", unit="MW", unit_cost=100, maximum=None)
+
+        @nwa.hookimpl
+        def nwa_load(self, variables):
+            return -1 * variables.capacity.installed
+
+        @nwa.hookimpl
+        def nwa_investment_cost(self, variables):
+            return variables.capacity.spending
+
+    dear = {"probability": 0.1, "set": {"tariff.energy.0.price_per_kwh": 0.08}}
+    changes = {
+        "technologies": {"farm": {"type": "farm"}},
+        "tariff.energy": [{"price_per_kwh": 0.01}],
+        "scenarios": {"usual": {"probability": 0.9}, "dear": dear},
+    }
+    result = nwa.solve(staged_panels(changes, [Farm()]))
+    assert (result.status, result.technologies["farm"].size) == ("optimal", pytest.approx(3))
+    assert any("unbounded" in line for line in result.warnings)
+
+
+def test_interim_wires_in_many_scenarios_are_not_tried_year_by_year(monkeypatch):
+    """Eight scenarios have 6⁸ combinations of years. Each is best off as it would be alone."""
+    tried, branch = set(), Horizon.whole_bound
+
+    def counted(horizon, choice, cutoff):
+        tried.add(choice.years)
+        return branch(horizon, choice, cutoff)
+
+    monkeypatch.setattr(Horizon, "whole_bound", counted)
+    rises = [0.3 * (1 + at) for at in range(8)]
+    forecasts = [[10, *(10 + rise * year for year in range(1, 6))] for rise in rises]
+    changes = {
+        "horizon.years": 6,
+        "load.peak_forecast_mw": forecasts[0],
+        "technologies": {},
+        "expansion.interim": [{"name": "Transfer", "adds_mw": 2, "cost": 250}],
+        "scenarios": {
+            f"s{at}": {"set": {"load.peak_forecast_mw": own}} for at, own in enumerate(forecasts)
+        },
+        "uncertainty.revealed_year": 1,
+    }
+    problem = build_problem(staged_panels(changes))
+    result = solve_problem(problem, Settings(compare=False))
+    alone = [min(800, 200 + 1000 * 0.8 ** min(6, 1 + int(2 / rise))) for rise in rises]
+    assert result.total_cost == pytest.approx(np.mean(alone))
+    assert len(tried) < 20

@@ -72,3 +72,10 @@ def test_whole_projects_fall_short_where_fractions_would_not(engine):
 def test_a_cap_that_can_not_hold_names_its_key(changes, said):
     with pytest.raises(nwa.InputError, match=said):
         nwa.need(staged_panels(changes))
+
+
+def test_a_cap_is_reported_for_the_case_with_the_least_room():
+    scenarios = {"tight": {}, "loose": {"set": {"caps.0.most": 5}}}
+    changes = {"technologies.shed": SHED, "scenarios": scenarios, "uncertainty.revealed_year": 0}
+    [found] = nwa.solve(staged_panels(changes | cap("unserved_mwh", "year", 1))).summary.caps
+    assert (found.most, found.used) == (1, pytest.approx(1))

@@ -78,6 +78,8 @@ class DantzigWolfe:
         return Decomposition(tree, self._shared[0]), self._shared[1]
 
     def _raise_unless_worth_retrying(self, tree: Tree, error: SolverError) -> None:
+        if tree.committed is not None and isinstance(error, Unsolvable):
+            raise error  # Those purchases may well be infeasible.
         parts = (own for case in tree.cases for own in case.problem.parts.values())
         if sum(len(own.lower) for own in parts) <= SMALL_PROBLEM:
             return

@@ -19,7 +19,8 @@ SEEDS = {
     # Regret with a rare outage; a lead time that binds; years that differ by scenario.
     "uncertain": (4, 8, 12),
     # Expected cost; regret with a condition that must only be survived.
-    "both": (1, 4),
+    # Shedding that costs more than a rare condition's first penalty.
+    "both": (1, 4, 26),
 }
 
 pytestmark = pytest.mark.parametrize("engine", ["dantzig-wolfe", "monolithic"])

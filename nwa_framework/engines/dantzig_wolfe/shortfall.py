@@ -1,5 +1,7 @@
 """Proves infeasibility by minimising the overload itself, with no cost in the way."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from nwa_framework.engines.dantzig_wolfe.horizon import Horizon
@@ -11,6 +13,8 @@ from nwa_framework.model.tree import Years
 
 PRECISION = 5e-5
 """Of a shortfall, as a share of it."""
+MOST_TURNS = 10
+"""Of branching, once there is sure to be a shortfall. It is then given by its lower bound."""
 
 
 def rule_out_years(ledger: Ledger, horizon: Horizon) -> None:
@@ -52,15 +56,18 @@ def least_overload(horizon: Horizon, years: Years) -> Mix:
     best, choice = _converged(horizon, Choice(years)), Choice(years)
     if not len(horizon.decomposition.wholes):
         return best
-    floor, cutoff = max(best.objective, 0), np.inf
+    floor, cutoff, turns = max(best.objective, 0), np.inf, 0
     while cutoff > floor:
+        # With no cost to tell them apart, a great many choices tie.
+        turns += floor > 2 * horizon.decomposition.slack_mw
+        if turns > MOST_TURNS:
+            return replace(best, objective=floor)
         found = horizon.whole_bound(choice, cutoff)
         floor = max(floor, found.proven)
-        if found.choice is None:
-            continue
-        mix = _converged(horizon, found.choice)
-        if (lower := mix.objective - 2 * _tolerance(horizon, mix.objective)) < cutoff:
-            best, cutoff = mix, lower
+        if found.choice is not None:
+            mix = _converged(horizon, found.choice)
+            if (lower := mix.objective - 2 * _tolerance(horizon, mix.objective)) < cutoff:
+                best, cutoff = mix, lower
     return best
 
 

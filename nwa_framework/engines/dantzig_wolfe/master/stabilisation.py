@@ -28,6 +28,9 @@ class Step(NamedTuple):
     relief_mw: float = 0.0
     """On the limit. Just within it, HiGHS may keep a basis whose cut is weak by the penalty times
     its tolerance."""
+    most_penalty: float = 100.0
+    """Times the goal's: the most that a year of little weight is solved with. More is slow, but may
+    be needed to outweigh the price of shedding load."""
 
 
 HALFWAY = Step(0.5, 0.5)
@@ -35,7 +38,7 @@ TO_THE_BOUND = Step(1.0, 0.5)
 """Once the bound has stopped rising its sizes are about right, and the plan needs columns there."""
 SETTLED_RISE = 0.04
 """A bound that rose by less than this share of the gap has stopped rising."""
-UNSTICKING = (Step(1.0, 0.0), Step(1.0, 1.0, 5 * SOLVER_TOLERANCE_MW), HALFWAY)
+UNSTICKING = (Step(1.0, 0.0, 0.0, 1e6), Step(1.0, 1.0, 5 * SOLVER_TOLERANCE_MW, 1e6), HALFWAY)
 """Taken in turn while the gap hardly falls. The first always yields a new cut or column."""
 SLOW_FALL = 0.05
 """Hardly: by less than this share of the gap, in a pass over all years."""
@@ -53,8 +56,6 @@ YEAR_GAP = 0.02
 """Share of the present gap that the years' own gaps may add up to."""
 YEAR_GAP_RANGE = (0.25, 20.0)
 """The least and most for that, in tolerances, as the first gaps are all penalty."""
-MOST_PENALTY_RATIO = 100
-"""Times the goal's penalty: the most that a year of little weight is solved with."""
 NEGLIGIBLE_WEIGHT = 1e-12
 """As a share of the year's penalty."""
 UPGRADED = 1e3
@@ -72,12 +73,11 @@ class Stabiliser:
 
     def trials(self, choice: Choice, bound: Bound, mix: Mix, tolerance: float) -> list[Trial]:
         program, gap = self._program, mix.objective - bound.objective
-        lift = np.where(program.held(choice), 0, UPGRADED * program.decomposition.peak_mw)
         if not self._has_begun and (ends := self._ends_of_unknown_families()):
             # With no cut the bound says nothing, so these are solved as the plan has them.
             self._has_begun, prices = True, program.cost.copy()
             prices[program.year_costs] = program.weights
-            return self._trials(ends, lift, mix.slow, prices, mix.slow, tolerance)
+            return self._trials(ends, choice, HALFWAY, mix.slow, prices, mix.slow, tolerance)
         self._has_begun = True
         step = self._step(self._history[choice], bound.objective, gap)
         most = MOST_GROWTH * np.maximum(np.abs(program.decomposition.extent), np.abs(mix.slow))
@@ -85,7 +85,7 @@ class Stabiliser:
         prices = mix.prices + step.prices * (bound.prices - mix.prices)
         exactness = tolerance * float(np.clip(YEAR_GAP * gap / tolerance, *YEAR_GAP_RANGE))
         chosen = self._widest_gaps(bound, mix)
-        return self._trials(chosen, lift + step.relief_mw, slow, prices, bound.slow, exactness)
+        return self._trials(chosen, choice, step, slow, prices, bound.slow, exactness)
 
     def _ends_of_unknown_families(self) -> list[int]:
         """Of each case that has a family with no cut yet, its first and last year."""
@@ -132,14 +132,16 @@ class Stabiliser:
     def _trials(
         self,
         chosen: list[int],
-        lift: np.ndarray,
+        choice: Choice,
+        step: Step,
         slow: np.ndarray,
         prices: np.ndarray,
         aim: np.ndarray,
         tolerance: float,
     ) -> list[Trial]:
         program, parts, slow = self._program, self._program.decomposition, slow.copy()
-        slow[parts.overloads] = lift
+        upgraded = UPGRADED * parts.peak_mw
+        slow[parts.overloads] = np.where(program.held(choice), step.relief_mw, upgraded)
         weights = prices[program.year_costs].clip(min=0) * program.counts
         trials = []
         for index in chosen:
@@ -149,7 +151,7 @@ class Stabiliser:
                 program.penalties[index],
             )
             parameters, own = _parameters(period, slow, aim), prices[period.totals]
-            most = MOST_PENALTY_RATIO * program.goal.penalty
+            most = step.most_penalty * program.goal.penalty
             if weight > NEGLIGIBLE_WEIGHT * penalty:
                 goal = Goal(1.0, min(penalty / weight, most))
                 gap = tolerance / weights.sum()

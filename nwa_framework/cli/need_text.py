@@ -60,9 +60,11 @@ def _ceiling(study: Study, need: Need, calendar: words.Years) -> Iterator[str]:
     if (prices := deferral.prices()).empty:
         return
     every = " To hold in every condition, the need is that of the worst in each year."
+    left_out = " It leaves out the conditions: give --scenario for the need that holds in them."
     yield from _paragraph(
         f"The ceiling price, for deferring the upgrade that is due "
         f"{calendar.when(deferral.held_through)}.{every * (len(need.conditions) > 1)}"
+        f"{left_out * need.leaves_out_conditions}"
     )
     yield from ("", *frame_lines(prices, study))
     yield from _paragraph(

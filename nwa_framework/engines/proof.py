@@ -163,7 +163,9 @@ class Proof:
         tree, year = ledger.tree, ledger.tree.fixed_year
         if year is not None and year >= ledger.first_infeasible:
             case = str(tree.cases[ledger.short_case].name) if self.problem.cases else None
-            raise InfeasibleError(year, ledger.first_infeasible, ledger.shortfall_mw or 0.0, case)
+            short = ledger.first_infeasible, ledger.shortfall_mw or 0.0
+            base_year = self.problem.study.horizon.base_year
+            raise InfeasibleError(year, *short, case, base_year, tuple(self.problem.caps))
 
     @contextmanager
     def _keeping_the_best_plan(self) -> Iterator[None]:

@@ -3,6 +3,7 @@
 The cheapest plan in those books is the one with the most net benefit on that test.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import scipy.sparse as sp
@@ -36,6 +37,22 @@ def in_books(problem: Problem) -> Problem:
         return replace(alone, site=site, technologies=technologies, cases=cases, before_books=alone)
 
     return restate(problem)
+
+
+def free_operation(plain: Problem) -> Iterator[str]:
+    """Warns of hourly costs that the chosen test leaves out, as the plan then never spares them."""
+    name = plain.study.objective.test
+    for each in plain.technologies:
+        own, terms = each.matrices, spending_terms(each.instance.terms, investment=0, operating=1)
+        if (
+            not TESTS.get(name, SITE).net(terms)
+            and (own.step[own.operating.matrix.indices] >= 0).any()
+        ):
+            yield (
+                f"technologies.{each.instance.name}: the {name} test does not count a customer's "
+                'operating cost, so the plan runs it as if that were free. Set owner = "utility" '
+                "if the utility pays it."
+            )
 
 
 def _restated(technology: BuiltTechnology, test: CostTest, carbon_price: float) -> BuiltTechnology:

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from nwa_framework.errors import InputError
-from nwa_framework.model.books import in_books
+from nwa_framework.model.books import free_operation, in_books
 from nwa_framework.model.caps import quantity_units, refuse_broken_caps, refuse_unknown_quantity
+from nwa_framework.model.case_warnings import case_warnings
 from nwa_framework.model.hooks import build_technology, strict_arithmetic
 from nwa_framework.model.instances import Configured, configure
 from nwa_framework.model.matrices import to_matrices
@@ -41,7 +42,7 @@ def build_problem(study: Study) -> Problem:
             refuse_another_offer(alone, own, each.changes)
         cases.append(Case(each.name, each.scenario_probability, each.share, own))
     readings = [*alone.readings, *_other_readings(alone, cases)]
-    warnings = [*alone.warnings, *_idle_warnings(study)]
+    warnings = [*alone.warnings, *case_warnings(study, cases), *free_operation(alone)]
     warnings += by_case(cases, [case.problem.warnings for case in cases], warnings)
     return in_books(replace(alone, readings=readings, warnings=warnings, cases=cases))
 
@@ -171,19 +172,6 @@ def _check_caps(problem: Problem) -> None:
     for key, cap in problem.caps.items():
         refuse_unknown_quantity(key, cap, problem.parts, any(map(cap.covers, disabled)))
     refuse_broken_caps(problem.cap_rows, problem.parts)
-
-
-def _idle_warnings(study: Study) -> list[str]:
-    warnings = [
-        f"scenarios.{name} has probability 0, so it must be survived and its costs are not planned."
-        for name, each in study.scenarios.items()
-        if each.probability == 0 and study.uncertainty.objective == "expected"
-    ]
-    if not study.scenarios and study.uncertainty.model_dump(exclude_defaults=True):
-        warnings.append(
-            f"uncertainty: has no effect, as the only scenario is the {AS_IT_STANDS} itself."
-        )
-    return warnings
 
 
 def _refuse_if_too_large(study: Study, site: Site, cases: int) -> None:

@@ -31,10 +31,13 @@ class Figures:
 
     @classmethod
     def of(cls, tree: Tree, best: Incumbent) -> Self:
-        """Of the scenarios with the earliest upgrade the likeliest is shown."""
-        possible = np.flatnonzero(tree.probability)
-        scenario = max(possible, key=lambda at: (-best.years[at], tree.probability[at]))
-        shown = int(tree.shares[scenario].argmax())
+        """Of the scenarios with the earliest upgrade, the one furthest over its limit is shown."""
+
+        def rank(case: int) -> tuple[float, ...]:
+            site, year = tree.cases[case].problem.site, best.years[tree.scenario_of[case]]
+            return -year, (site.load - site.limit).max(), tree.cases[case].probability
+
+        shown = max(tree.shares.argmax(axis=1)[tree.probability > 0].tolist(), key=rank)
         return cls(tree, best, tree.probability @ tree.shares, shown, best.expansion_year)
 
     def in_scenario(self, scenario: int) -> Self:

@@ -143,7 +143,7 @@ class UncertaintyResult(Part):
     shown_scenario: str
     shown_condition: str
     """The case whose sizes and hours stand for the plan's own: of the scenarios with the earliest
-    upgrade the likeliest, in its likeliest condition."""
+    upgrade the one furthest over its limit, in its likeliest condition."""
     value_of_waiting: float | None
     """What the objective would rise by, were the scenario never revealed. None if it never is, if
     no such plan reaches a fixed year, or if the solve was stopped."""

@@ -57,12 +57,16 @@ class Need:
                 )
         if condition and not scenario and problem.study.scenarios:
             raise InputError(f"scenario: name the one in which to show {condition!r}")
+        unchanged = (name for name, each in problem.study.scenarios.items() if not each.set)
+        scenario = scenario or next(unchanged, None)
         own = [
             case
             for case in cases
             if (case.name.scenario == scenario or not problem.study.scenarios)
             and condition in (None, case.name.condition)
         ]
+        self.leaves_out_conditions = bool(problem.study.conditions) and not own
+        """Conditions are built within scenarios, and none of those is the study as it stands."""
         self.conditions = [case.problem for case in own] or [problem]
         """Those in which a deferral must hold. The first is the one that `years` gives."""
         self._probabilities = [case.share for case in own] if len(own) > 1 else [1.0]

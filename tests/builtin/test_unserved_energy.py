@@ -40,3 +40,11 @@ def test_it_counts_and_prices_energy_by_the_step():
     matrices = to_matrices(in_linopy(small_study([3, 1], {"it": SHED}, horizon__step_minutes=15)))
     assert matrices.amounts(np.array([3, 1]))["unserved_mwh"].tolist() == [0, 1]
     assert matrices.operating([3, 1]).tolist() == [2000]
+
+
+@pytest.mark.parametrize(("owner", "warnings"), [("customer", 1), ("utility", 0)])
+def test_blackouts_that_the_chosen_test_takes_as_free_get_a_warning(owner, warnings):
+    blackout = {"type": "unserved_energy", "cost_per_kwh": 30, "owner": owner}
+    books = {"avoided_costs": {"energy": [{"price_per_kwh": 0.05}]}, "objective__test": "utility"}
+    result = nwa.solve(small_study([10, 5], {"blackout": blackout}, **books))
+    assert sum("as if that were free" in line for line in result.warnings) == warnings

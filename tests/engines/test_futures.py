@@ -212,3 +212,10 @@ def test_interim_wires_in_many_scenarios_are_not_tried_year_by_year(monkeypatch)
     alone = [min(800, 200 + 1000 * 0.8 ** min(6, 1 + int(2 / rise))) for rise in rises]
     assert result.total_cost == pytest.approx(np.mean(alone))
     assert len(tried) < 20
+
+
+def test_of_scenarios_that_upgrade_together_the_hardest_is_shown():
+    likely = {"scenarios.low.probability": 0.9, "scenarios.high.probability": 0.1}
+    result = nwa.solve(staged_panels(FUTURES | likely))
+    assert result.summary.uncertainty.shown_scenario == "high"
+    assert result.dispatch["base_load"].max() == pytest.approx(20)

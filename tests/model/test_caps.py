@@ -79,3 +79,11 @@ def test_a_cap_is_reported_for_the_case_with_the_least_room():
     changes = {"technologies.shed": SHED, "scenarios": scenarios, "uncertainty.revealed_year": 0}
     [found] = nwa.solve(staged_panels(changes | cap("unserved_mwh", "year", 1))).summary.caps
     assert (found.most, found.used) == (1, pytest.approx(1))
+
+
+def test_a_year_that_a_cap_puts_out_of_reach_names_it():
+    changes = cap("outlay", "horizon", 100) | {"expansion.year": 3, "horizon.base_year": 2026}
+    with pytest.raises(
+        nwa.InfeasibleError, match=r"year 2 \(2028\) is still 1 MW.*raise caps\[0\]"
+    ):
+        nwa.solve(staged_panels(changes))

@@ -98,3 +98,25 @@ def test_a_case_has_its_scenario_and_then_its_condition(tmp_path):
     ]
     assert found == [(0.9, 8, 9), (0.1, 9, 9)]
     assert [each.key for each in problem.readings][-1].endswith("conditions.hot")
+
+
+@pytest.mark.parametrize(
+    ("study", "changes", "said"),
+    [
+        ({}, {"load.values": [12, 5]}, "scaled to load.peak_forecast_mw"),
+        ({}, {"load.values": [12, 5], "load.peak_forecast_mw": [12, 13, 14]}, None),
+        (
+            {"expansion.ratings": [{"limit_mw": 11, "hours": [0, 1]}]},
+            {"expansion.limit_mw": 8},
+            "does not hold where expansion.ratings do",
+        ),
+        ({}, {"expansion.limit_mw": 8}, None),
+        ({"technologies.solar.existing_mw": 1}, {"delivered.solar": 0}, "still works in full"),
+        ({}, {"delivered.solar": 0}, None),
+    ],
+)
+def test_a_condition_that_another_key_undoes_gets_a_warning(study, changes, said):
+    condition = {"conditions.odd": {"probability": 0.1, "set": changes}}
+    warnings = build_problem(staged_panels(study | condition)).warnings
+    own = [line for line in warnings if line.startswith("conditions.odd: ")]
+    assert [said in line for line in own] == [True] * bool(said)

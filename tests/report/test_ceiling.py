@@ -120,7 +120,8 @@ def test_the_need_by_case():
 @pytest.mark.parametrize(
     ("tables", "names", "mw", "value"),
     [
-        (CASES, (), 0.8, 160_000),
+        (CASES, (), 1.3, 1.2 * 160_000),
+        (CASES, ("fast", "study"), 0.8, 160_000),
         (CASES, ("fast",), 1.3, 1.2 * 160_000),
         (CASES, ("fast", "outage"), 1.3, 2 * 160_000),
         (CASES, ("slow",), 0.4, 1.2 * 102_400),
@@ -147,11 +148,21 @@ def lines(done):
 
 
 def test_the_command_writes_calendar_years(run):
-    shown = lines(run("need", CASES | {"expansion": TABLES["expansion"] | {"interim": INTERIM}}))
+    tables = CASES | {"expansion": TABLES["expansion"] | {"interim": INTERIM}}
+    shown = lines(run("need", tables, "--scenario", "fast", "--condition", "study"))
     assert "With nothing bought, the load first passes the 10 MW limit in 2028." in shown
     assert "1 2028 160.0 0.800 19.2 9.6 312 312" in shown
     assert "transfer 1.000 2028 1 80.0 160.0" in shown
-    assert "slow outage 0.1500 2030 0.400 9.90 0.400 9.6 24" in shown
+    assert "slow outage 0.1500 2030 0.400 9.90 0.400 9.6 24" in lines(run("need", tables))
+
+
+def test_the_command_says_when_its_ceiling_leaves_out_the_conditions(run):
+    only_slow = {"slow": {"set": CASES["scenarios"]["slow"]["set"]}}
+    said = [
+        "leaves out the conditions" in " ".join(lines(run("need", CASES | {"scenarios": each})))
+        for each in (CASES["scenarios"], only_slow)
+    ]
+    assert said == [False, True]
 
 
 def test_the_command_counts_years_in_json(run):

@@ -146,9 +146,9 @@ class Solver:
         self._call("addRows", len(lower), lower, upper, rows.nnz, *_arrays(rows))
         self.height += len(lower)
 
-    def add_columns(self, columns: sp.csr_array, cost: np.ndarray, least: float = 0.0) -> None:
-        """Variables from `least` up. Each is a row of `columns`."""
-        lower, upper = np.full(len(cost), least), np.full(len(cost), np.inf)
+    def add_columns(self, columns: sp.csr_array, cost: np.ndarray) -> None:
+        """Variables from zero up. Each is a row of `columns`."""
+        lower, upper = np.zeros(len(cost)), np.full(len(cost), np.inf)
         self._call("addCols", len(cost), cost, lower, upper, columns.nnz, *_arrays(columns))
         self.width += len(cost)
 

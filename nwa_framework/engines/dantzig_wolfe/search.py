@@ -95,13 +95,12 @@ class Search:
 
     def _step(self, choice: Choice, bound: Bound, mix: Mix, roughly: float = 0.0) -> bool:
         """Refines the masters, or else offers the plan that they agree on and returns False."""
-        is_whole = choice.wholes is not None or not self._has_wholes
         tolerance = self._tolerance(self._horizon.program.cost @ mix.slow)
         allowed = max(tolerance, roughly)
         is_open = mix.objective - bound.objective > allowed
-        if is_whole and not is_open:
+        if self._is_whole(choice) and not is_open:
             self._offers.when_agreed(choice, bound, mix, allowed)
-        elif is_whole and self._ledger.is_reported:
+        elif self._is_whole(choice) and self._ledger.is_reported:
             self._offers.on_the_way(choice, mix)
         self._ledger.report(min(choice.years))
         if is_open:
@@ -118,9 +117,8 @@ class Search:
             if not self._step(choice, bound, mix, roughly * (is_telling and bound.is_valid)):
                 rounding = ROUNDING * self._tolerance(bound.objective)
                 has_plan = self._parts.in_unit(self._ledger.costs[year]) <= mix.objective + rounding
-                is_whole = choice.wholes is not None or not self._has_wholes
-                # The same choice would be made again.
-                if is_whole and not (has_plan or is_new or bound.objective > promised + rounding):
+                comes_again = not (has_plan or is_new or bound.objective > promised + rounding)
+                if comes_again and self._is_whole(choice):
                     self._insist_on_the_limit(choice, bound)
                 break
             is_new = True
@@ -157,9 +155,7 @@ class Search:
 
     def _branch_apart(self, choice: Choice, bound: Bound, timing: Timing) -> None:
         still_open = self._cutoff(min(choice.years)) - timing.bound(choice.years)
-        slack = 2 * self._tolerance(bound.objective) + (
-            still_open if np.isfinite(still_open) else 0
-        )
+        slack = 2 * self._tolerance(bound.objective) + np.nan_to_num(still_open, posinf=0)
         found = self._horizon.apart(choice, bound, slack)
         timing.add_table(found.table)
         self._ledger.report(min(choice.years))
@@ -184,6 +180,9 @@ class Search:
                 break
             horizon.refine(choice, bound, mix, tolerance)
         self._ledger.explain(best.expansion_year, partial(_duals, self._parts, bound))
+
+    def _is_whole(self, choice: Choice) -> bool:
+        return choice.wholes is not None or not self._has_wholes
 
     def _is_apart(self, choice: Choice) -> bool:
         return min(choice.years) >= self._tree.first_year_apart

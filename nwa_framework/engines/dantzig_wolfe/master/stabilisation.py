@@ -89,15 +89,17 @@ class Stabiliser:
 
     def _ends_of_unknown_families(self) -> list[int]:
         """Of each case that has a family with no cut yet, its first and last year."""
-        known, ends = {cut.family for cut in self._cuts if cut.bounds_cost}, set()
-        periods = self._program.periods
-        for _, own in itertools.groupby(
-            np.flatnonzero(self._program.counts), lambda at: periods[at].case
-        ):
-            first, *_, last = [*(indices := list(own)), indices[-1]]
-            if not (families := {periods[at].family for at in indices}) <= known:
+        known, periods = (
+            {cut.family for cut in self._cuts if cut.bounds_cost},
+            self._program.periods,
+        )
+        by_case, ends = defaultdict(list), set()
+        for index in np.flatnonzero(self._program.counts).tolist():
+            by_case[periods[index].case].append(index)
+        for own in by_case.values():
+            if not (families := {periods[index].family for index in own}) <= known:
                 known |= families
-                ends |= {int(first), int(last)}
+                ends |= {own[0], own[-1]}
         return sorted(ends)
 
     def _step(self, history: list[tuple[float, float]], bound: float, gap: float) -> Step:

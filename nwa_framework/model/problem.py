@@ -146,8 +146,17 @@ class Problem:
 
     def baseline(self) -> Self:
         """With no technology bought and no caps, in every case."""
-        cases = [replace(case, problem=case.problem.baseline()) for case in self.cases]
-        return replace(self.with_purchases({}), caps={}, cases=cases)
+        unbought: dict[int, BuiltTechnology] = {}
+
+        def of(problem: Any) -> Any:
+            for each in problem.technologies:  # What cases share, they still share.
+                if id(each) not in unbought:
+                    unbought[id(each)] = replace(each, matrices=each.matrices.with_purchases({}))
+            technologies = [unbought[id(each)] for each in problem.technologies]
+            return replace(problem, technologies=technologies, caps={}, purchases_are_fixed=True)
+
+        cases = [replace(case, problem=of(case.problem)) for case in self.cases]
+        return replace(of(self), cases=cases)
 
     def derated(self, delivered: Mapping[str, float]) -> Self:
         """With each instance that is named keeping only that share of its promise, in all cases."""

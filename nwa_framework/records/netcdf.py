@@ -15,21 +15,25 @@ import xarray as xr
 
 PLAIN_KINDS = "iufbMm"
 """What netCDF holds beside text, by numpy's codes: numbers, flags, times and durations."""
-HOURLY = {"time", "future_step"}
 PACKED = {"zlib": True, "complevel": 1, "shuffle": False}
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     dataset = storable(dataset)
-    encoding = {
-        name: PACKED for name, values in dataset.data_vars.items() if HOURLY & set(values.dims)
-    }
+    encoding = {name: PACKED for name, values in dataset.data_vars.items() if _packs(values)}
     # Through memory, so that a full disk is an ordinary OSError, and not one from within HDF5.
     content = io.BytesIO()
     with h5netcdf.File(content, "w") as file:
         # Given an open file, `to_netcdf` in xarray 2025.1 ignores the engine and takes scipy's.
         dataset.dump_to_store(xr.backends.H5NetCDFStore(file, mode="w"), encoding=encoding)
     path.write_bytes(content.getbuffer())
+
+
+def _packs(values: xr.DataArray) -> bool:
+    """Loads shrink by little, and for many cases that would take seconds. Zeros vanish."""
+    if "future_step" in values.dims:
+        return bool(np.count_nonzero(values.values) < values.size * 3 / 4)
+    return "time" in values.dims
 
 
 def read_netcdf(path: Path) -> xr.Dataset:

@@ -19,7 +19,7 @@ from nwa_framework.engines.dantzig_wolfe.year.findings import Goal
 Answer = TypeVar("Answer")
 YEARS_A_ROUND = 4
 """Their cuts and columns serve all the others, so it pays to ask the masters again soon. With
-more cases the masters take longer, and this rises with the root of their number."""
+more cases the masters take longer, and this rises with the fourth root of their number."""
 REWARD = 0.1
 """For building everything, as a share of the gap, where only the overload counts."""
 PENALTY_RISE = 30
@@ -39,7 +39,7 @@ class Horizon:
         self._apart: ScenariosApart | None = None
         self._wholes: WholeMaster | None = None
         self._upper = ColumnMaster(program, known.columns, workers)
-        count = YEARS_A_ROUND * round(len(self.decomposition.tree.cases) ** 0.5)
+        count = YEARS_A_ROUND * round(len(self.decomposition.tree.cases) ** 0.25)
         self._stabiliser = Stabiliser(program, known.cuts, max(count, workers.count))
 
     def raise_penalty(self) -> None:

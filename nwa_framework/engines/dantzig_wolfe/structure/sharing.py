@@ -43,6 +43,7 @@ def shared_partitions(
 ) -> list[list[Partition]]:
     """By problem and part."""
     tasks: list[_Task] = []
+    numbered: dict[tuple[Any, ...], list[int]] = {}
 
     def number_of(task: _Task) -> int:
         for index, earlier in enumerate(tasks):
@@ -60,7 +61,12 @@ def shared_partitions(
         return part
 
     def numbers_of(index: int) -> list[int]:
-        return list(map(number_of, _tasks(problems[index], weights[index], money_unit)))
+        problem = problems[index]
+        prices = problem.site.energy_cost.tobytes(), weights[index].tobytes()
+        key = *map(id, problem.parts.values()), *prices, *problem.caps.values()
+        if key not in numbered:
+            numbered[key] = list(map(number_of, _tasks(problem, weights[index], money_unit)))
+        return numbered[key]
 
     numbers = workers.one(lambda: list(map(numbers_of, range(len(problems)))))
     parts = workers.map(cut, tasks)

@@ -3,14 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from pydantic import BaseModel
-
 from nwa_framework.errors import InputError
 from nwa_framework.plugin.keys import core_keys, read_table
 from nwa_framework.plugin.loading import load_overridden, load_study
 from nwa_framework.plugin.registry import Registry
 from nwa_framework.report.words import listed
-from nwa_framework.study.files import split_key
+from nwa_framework.study.files import entry_of, split_key
 from nwa_framework.study.messages import did_you_mean
 from nwa_framework.study.study import Instance, Study
 from nwa_framework.study.uncertainty import Future, is_delivery
@@ -60,12 +58,7 @@ def value_in(study: Study, key: str, registry: Registry) -> Any:
             model = registry.get(node.type).technology.parameters
             parameters, terms = read_table(model, node.model_extra)
             node = terms if part in core_keys(model) else parameters
-        if isinstance(node, BaseModel | Mapping):
-            node = dict(node).get(part)
-        elif isinstance(node, Sequence) and part.isdecimal() and int(part) < len(node):
-            node = node[int(part)]
-        else:
-            return None
+        node = entry_of(node, part)
     return node
 
 

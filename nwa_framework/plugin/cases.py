@@ -1,16 +1,14 @@
 """The cases of a study: each scenario in each condition, as a whole study of its own."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
-
 from nwa_framework.errors import InputError
 from nwa_framework.study.caps import OUTLAY, PROJECTS
-from nwa_framework.study.files import split_key
+from nwa_framework.study.files import entry_of, split_key
 from nwa_framework.study.messages import did_you_mean
 from nwa_framework.study.study import Study
 from nwa_framework.study.uncertainty import (
@@ -158,15 +156,8 @@ def _on_offer(study: Study) -> dict[str, Any]:
 
 def _value_at(node: Any, key: str) -> Any:
     for part in split_key(key):
-        node = _child(node, part)
+        node = entry_of(node, part)
     return node
-
-
-def _child(node: Any, name: Any) -> Any:
-    if isinstance(node, BaseModel | Mapping):
-        return dict(node).get(name)
-    is_listed = isinstance(node, Sequence) and str(name).isdecimal() and int(name) < len(node)
-    return node[int(name)] if is_listed else None
 
 
 def _with_whole_paths(given: Any, validated: Any) -> Any:
@@ -176,7 +167,9 @@ def _with_whole_paths(given: Any, validated: Any) -> Any:
         path = validated if isinstance(validated, Path) else getattr(validated, "file", None)
         return path if isinstance(path, Path) else given
     if isinstance(given, Mapping):
-        return {key: _with_whole_paths(each, _child(validated, key)) for key, each in given.items()}
+        return {
+            key: _with_whole_paths(each, entry_of(validated, key)) for key, each in given.items()
+        }
     if isinstance(given, list):
-        return [_with_whole_paths(each, _child(validated, at)) for at, each in enumerate(given)]
+        return [_with_whole_paths(each, entry_of(validated, at)) for at, each in enumerate(given)]
     return given.tolist() if hasattr(given, "tolist") else given

@@ -5,9 +5,11 @@ import copy
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
+
+from pydantic import BaseModel
 
 from nwa_framework.errors import InputError
 from nwa_framework.study.base import MAX_STUDY_BYTES, UNDECODED_BYTE
@@ -86,6 +88,14 @@ def parse_value(text: str) -> Any:
 def split_key(key: str) -> list[str]:
     """The parts of a dotted key. `a.0.b` and `a[0].b` both index a list."""
     return [quoted or bare.strip() for quoted, bare in KEY_PART.findall(key)]
+
+
+def entry_of(node: Any, name: Any) -> Any:
+    """One step along a dotted key, in a table or a list. None where it holds nothing."""
+    if isinstance(node, BaseModel | Mapping):
+        return dict(node).get(name)
+    is_listed = isinstance(node, Sequence) and str(name).isdecimal() and int(name) < len(node)
+    return node[int(name)] if is_listed else None
 
 
 def with_overrides(tables: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
